@@ -1,0 +1,1 @@
+"""Kalman filters. Each step is plain arithmetic that runs on NumPy arrays or is compiled."""

@@ -1,0 +1,98 @@
+"""The numba loop that runs a traced filter over every row, for many parameter vectors at once.
+
+Compiled code is cached on disk under a digest of the arithmetic itself, so an edit to a torque
+law in any file gives a new kernel and never a stale one.
+"""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import llvmlite.binding as llvm
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic, register_jitable
+
+from spinflux.filters import lanes, steps
+from spinflux.filters.program import Program
+from spinflux.filters.schedule import Epoch
+
+GAP, HAS_FLUX, HAS_PERIOD = map(Epoch._fields.index, ("gap", "has_flux", "has_period"))
+
+_programs: dict[str, Program] = {}
+_halvings = register_jitable(steps.halvings)
+
+
+@intrinsic(prefer_literal=True)
+def _new_state(typing_context: Any, key: Any) -> Any:
+    """Stack space, which LLVM turns into registers."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        size = len(_programs[key.literal_value].positions["state"])
+        space = cgutils.alloca_once(builder, ir.ArrayType(lanes.VECTOR, size))
+        return builder.bitcast(space, cgutils.voidptr_t)
+
+    return types.voidptr(key), generate
+
+
+@intrinsic(prefer_literal=True)
+def _run(
+    typing_context: Any, key: Any, stage: Any, state: Any, memory: Any, i: Any, scalars: Any, n: Any
+) -> Any:
+    """Run a stage on memory[i] and scalars[n]."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def row(position: int) -> Any:
+            kind = signature.args[position]
+            array = context.make_array(kind)(context, builder, arguments[position])
+            offset = builder.mul(arguments[position + 1], builder.extract_value(array.strides, 0))
+            return builder.gep(builder.bitcast(array.data, cgutils.voidptr_t), [offset])
+
+        spaces = {"state": arguments[2], "memory": row(3), "scalars": row(5)}
+        traced = _programs[key.literal_value].stages[stage.literal_value]
+        lanes.Emitter(builder, spaces).emit(*traced)
+        return context.get_dummy_value()
+
+    return types.none(key, stage, state, memory, types.intp, scalars, types.intp), generate
+
+
+def compile_kernel(program: Program) -> Callable[..., None]:
+    # Nodes of a cluster may share the cache and differ in processor.
+    identity = program.digest + repr(steps.SHORT) + Path(lanes.__file__).read_text("utf-8")
+    identity += llvm.get_host_cpu_name() + llvm.get_host_cpu_features().flatten()
+    key = hashlib.sha256(identity.encode()).hexdigest()[:20]
+    _programs[key] = program
+
+    def kernel(
+        parameters: Any, fastest: Any, epochs: Any, slots: Any, fresh: Any, table: Any, out: Any
+    ) -> None:
+        state = _new_state(key)  # type: ignore[call-arg]
+        short = np.empty(1)
+        run: Any = _run
+        for block in range(len(parameters)):
+            run(key, "parameters", state, parameters, block, epochs, 0)
+            run(key, "start", state, parameters, block, epochs, 0)
+            for n in range(len(epochs)):
+                slot = slots[n]
+                if fresh[n]:
+                    count = _halvings(fastest[block], epochs[n, GAP])
+                    short[0] = epochs[n, GAP] * 0.5**count
+                    run(key, "short_step", state, table, slot, short, 0)
+                    for _ in range(count):
+                        run(key, "double_step", state, table, slot, short, 0)
+                    run(key, "keep_step", state, table, slot, short, 0)
+                run(key, "predict", state, table, slot, epochs, n)
+                if epochs[n, HAS_FLUX]:
+                    run(key, "flux", state, table, slot, epochs, n)
+                run(key, "advance", state, table, slot, epochs, n)
+                if epochs[n, HAS_PERIOD]:
+                    run(key, "period", state, table, slot, epochs, n)
+            run(key, "finish", state, out, block, epochs, 0)
+
+    # numba names its cache files after the function. Jobs that compile different kernels at the
+    # same moment would mix them up under one name.
+    kernel.__qualname__ = f"kernel_{key}"
+    return numba.njit(kernel, cache=True, nogil=True, error_model="numpy")

@@ -1,0 +1,39 @@
+"""The linear Kalman filter, for small fluctuations about equilibrium.
+
+dΩ1/dt = -γ_Ω (Ω1 + 3 Q1/5 - 3 S1/5),    P1 = -Ω1,    L1 = Q1 + η1
+"""
+
+from collections.abc import Sequence
+
+from spinflux.arrays import Matrix, Value, Values
+from spinflux.drivers import LinearSystem, driver_system
+from spinflux.filters.base import Filter, embed
+from spinflux.filters.belief import ETA, SPIN, Belief, Q, S
+from spinflux.filters.schedule import Epoch
+from spinflux.models import Model
+
+
+def linear_system(parameters: Values, drivers: Sequence[str] = ("q", "s", "eta")) -> LinearSystem:
+    system = driver_system(drivers, parameters)
+    drift, diffusion = (embed(matrix, len(matrix) + 1, offset=1) for matrix in system)
+    rate = parameters["gamma_omega"]
+    drift[SPIN][SPIN], drift[SPIN][Q], drift[SPIN][S] = -rate, -0.6 * rate, 0.6 * rate
+    return LinearSystem(drift, diffusion)
+
+
+class LinearFilter(Filter):
+    flux_states = (Q, ETA)
+
+    def __init__(self, model: Model, values: Values, lognormal: bool) -> None:
+        super().__init__(model, values, lognormal)
+        self.system = linear_system(values)
+
+    def observe_flux(self, belief: Belief, epoch: Epoch) -> Value:
+        level = self.values.get("flux_level", 1.0)
+        slopes = dict.fromkeys(self.flux_states, level)
+        noise = self.flux_variance(epoch)
+        self.remember_flux_error(belief, slopes, epoch.flux - level, noise)
+        return belief.observe(slopes, epoch.flux - level - belief.expect(slopes), noise)
+
+    def advance(self, belief: Belief, transition: Matrix, noise: Matrix, epoch: Epoch) -> None:
+        """The linear step holds the whole torque."""

@@ -1,0 +1,140 @@
+"""Synthetic data: the nonlinear equations of motion, then the nonlinear measurement equations."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import sdeint
+
+from spinflux.arrays import Array, Value
+from spinflux.drivers import driver_system, fraction, stationary_covariance
+from spinflux.errors import InputError
+from spinflux.models import Model
+from spinflux.observations import Observations
+from spinflux.star import Star
+
+LONGEST_SUBSTEP = 0.1  # in units of the shortest mean-reversion time
+MOST_SUBSTEPS = 20_000_000
+
+
+@dataclass(frozen=True)
+class Pulsar:
+    """A star with its accretion. `parameters` always holds q_mean and s_mean."""
+
+    model: Model
+    star: Star
+    parameters: dict[str, float]
+    omega: float  # at t = 0
+    lognormal: bool = False
+
+    def states(self, omega: Value, deviations: Value) -> dict[str, Value]:
+        """The physical state, from Ω and the drivers' deviations (first axis: driver)."""
+        model, p = self.model, self.parameters
+        q = p["q_mean"] * fraction(deviations[0], self.lognormal)
+        s = p["s_mean"] * fraction(deviations[1], self.lognormal)
+        accretion = model.law(self.star, omega, q, s, p)
+        eta = p.get(model.efficiency_scale or "", 1.0) * accretion.efficiency
+        if model.efficiency_fluctuates:
+            eta = eta * fraction(deviations[2], self.lognormal)
+        return {
+            "omega": omega,
+            "q": q,
+            "s": s,
+            "eta": eta,
+            "fastness": self.star.fastness(accretion.inner_radius, omega),
+            "torque": accretion.torque,
+        }
+
+
+def matrix_root(covariance: Array) -> Array:
+    """R with R Rᵀ = covariance, even if singular or of entries that differ by many decades."""
+    scale = np.sqrt(np.maximum(np.diagonal(covariance, axis1=-2, axis2=-1), 0))[..., None]
+    safe = np.where(scale > 0, scale, 1.0)
+    values, vectors = np.linalg.eigh(covariance / safe / safe.swapaxes(-1, -2))
+    return scale * vectors * np.sqrt(np.maximum(values, 0))[..., None, :]
+
+
+def evolve(
+    pulsar: Pulsar, time: Array, substeps: int, rng: np.random.Generator
+) -> dict[str, Array]:
+    """Integrate from t = 0, with Rößler's SRI2 scheme, and return the states at `time`."""
+    system = driver_system(pulsar.model.drivers, pulsar.parameters)
+    drift, root = np.array(system.drift), matrix_root(np.array(system.diffusion))
+    diffusion = np.vstack([np.zeros(len(root)), root])[:, root.any(axis=0)]
+    if diffusion.shape[1] == 0:
+        diffusion = np.zeros((len(root) + 1, 1))
+    noises = [lambda y, t, column=column: column for column in diffusion.T.copy()]
+    law, star, p, omega0 = pulsar.model.law, pulsar.star, pulsar.parameters, pulsar.omega
+    momentum = star.inertia * omega0
+
+    def rates(y: Array, t: float) -> Array:  # y is Ω/Ω(0) - 1, then the drivers
+        q, s = (np.exp(y[1:3]) if pulsar.lognormal else np.abs(1 + y[1:3])).tolist()
+        result = np.empty_like(y)
+        result[0] = law(star, omega0 * (1 + y[0]), p["q_mean"] * q, p["s_mean"] * s, p).torque
+        result[0] /= momentum
+        result[1:] = drift @ y[1:]
+        return result
+
+    start = matrix_root(np.array(stationary_covariance(system))) @ rng.standard_normal(len(root))
+    gaps = np.diff(time, prepend=0.0)
+    counts = np.maximum(substeps, np.ceil(gaps * -drift.diagonal().min() / LONGEST_SUBSTEP))
+    if counts.sum() > MOST_SUBSTEPS:
+        raise InputError(
+            f"The injection would take {counts.sum():.1e} substeps; the limit is "
+            f"{MOST_SUBSTEPS:.0e}. Lower its fastest gamma or kappa, or shorten its span."
+        )
+    state, recorded = np.concatenate([[0.0], start]), []
+    with np.errstate(all="ignore"):
+        for gap, count in zip(gaps, counts.astype(int), strict=True):
+            if gap > 0:
+                step = gap / count
+                path = sdeint.itoSRI2(
+                    rates,
+                    noises,
+                    state,
+                    np.arange(count + 1) * step,
+                    dW=rng.normal(0, np.sqrt(step), (count, len(noises))),
+                    # Repeated integrals multiply the noise's derivative, which is zero.
+                    I=np.zeros((count, len(noises), len(noises))),
+                )
+                _check_physical(pulsar, path)
+                # The scheme's spin lags the noise by half a substep. The trapezoid rule along
+                # its path removes that, and makes the spin's statistics converge at second order.
+                torque = pulsar.states(omega0 * (1 + path[:, 0]), path[:, 1:].T)["torque"]
+                spin = state[0] + np.trapezoid(torque, dx=step) / momentum
+                state = np.concatenate([[spin], path[-1, 1:]])
+            recorded.append(state)
+    history = np.array(recorded).T
+    return pulsar.states(omega0 * (1 + history[0]), history[1:])
+
+
+def _check_physical(pulsar: Pulsar, path: Array) -> None:
+    if not (np.isfinite(path).all() and path[:, 0].min() > -1):
+        raise InputError("The injected star's spin ran away. Lower q_mean or shorten the span.")
+    if not pulsar.lognormal and path[:, 1 : 1 + len(pulsar.model.drivers)].min() <= -1:
+        raise InputError(
+            "The injected Q, S or eta went negative. Lower the sigmas, or choose "
+            "`fluctuations: lognormal` with a nonlinear model."
+        )
+
+
+def measure(
+    pulsar: Pulsar,
+    time: Array,
+    states: dict[str, Array],
+    period_err: Array,
+    luminosity_err: Array,
+    rng: np.random.Generator,
+) -> Observations:
+    """Add measurement noise. An error of NaN leaves that measurement out."""
+    p = pulsar.parameters
+    rho = p.get("rho_pl", 0.0)
+    first, second = rng.standard_normal((2, len(time)))
+
+    def actual(series: str, stated: Array) -> Array:
+        scale, floor = p.get(f"{series}_err_scale", 1.0), p.get(f"{series}_err_floor", 0.0)
+        return np.hypot(scale * stated, floor)
+
+    period = 2 * np.pi / states["omega"] + actual("period", period_err) * first
+    luminosity = pulsar.star.luminosity(states["q"], states["eta"])
+    luminosity += actual("flux", luminosity_err) * (rho * first + np.sqrt(1 - rho**2) * second)
+    return Observations(time, period, period_err, luminosity, luminosity_err)

@@ -1,0 +1,58 @@
+"""The neutron star and its magnetocentrifugal equilibrium, in cgs units.
+
+R_m = (4π)^(-2/5) (GM)^(1/5) (Q/S)^(2/5)      where stress balances ram pressure
+R_c = (GM)^(1/3) Ω^(-2/3)                     where the disk corotates with the star
+S   = μ² / (2π R_m⁶)                          for a dipole
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spinflux.arrays import Value
+
+G = 6.6743e-8
+DAY = 86400.0
+
+
+@dataclass(frozen=True)
+class Star:
+    """Mass (g), radius (cm) and moment of inertia (g cm²). The defaults are the paper's Table 1."""
+
+    mass: Value = 2.8e33
+    radius: Value = 1.0e6
+    inertia: Value = 8.4e44
+
+    @property
+    def gm(self) -> Value:
+        return G * self.mass
+
+    def alfven_radius(self, q: Value, s: Value) -> Value:
+        return (4 * np.pi) ** -0.4 * self.gm**0.2 * (q / s) ** 0.4
+
+    def corotation_radius(self, omega: Value) -> Value:
+        return self.gm ** (1 / 3) * omega ** (-2 / 3)
+
+    def fastness(self, radius: Value, omega: Value) -> Value:
+        """The star's angular velocity over the disk's at its inner radius."""
+        return omega * radius * np.sqrt(radius / self.gm)
+
+    def luminosity(self, q: Value, eta: Value) -> Value:
+        return self.gm / self.radius * q * eta
+
+    def polar_field(self, mu: Value) -> Value:
+        return 2 * mu / self.radius**3
+
+    def equilibrium_omega(self, q: Value, mu: Value) -> Value:
+        return (self.gm ** (5 / 6) * np.sqrt(q / 2) / mu) ** (6 / 7)
+
+    def equilibrium_stress(self, q: Value, omega: Value) -> Value:
+        return q * omega ** (5 / 3) / (4 * np.pi * self.gm ** (1 / 3))
+
+    def spin_rate_per_accretion(self, omega: Value) -> Value:
+        """γ_Ω / Q0 at equilibrium."""
+        return self.gm ** (2 / 3) / (self.inertia * omega ** (4 / 3))
+
+
+def dipole_moment(stress: Value, radius: Value) -> Value:
+    return np.sqrt(2 * np.pi * stress) * radius**3
