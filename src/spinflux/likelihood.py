@@ -165,7 +165,7 @@ class Likelihood:
         table_shape = (schedule.slots.max() + 1, len(program.positions["memory"]), LANES)
 
         def run(part: slice) -> None:
-            rows = (schedule.epochs, schedule.slots, schedule.fresh)
+            rows = (schedule.epochs, schedule.slots, schedule.fresh, schedule.steady_from)
             kernel(packed[part], fastest[part], *rows, np.empty(table_shape), out[part])
 
         # Threads take whole blocks, so their number cannot change a result.

@@ -21,9 +21,25 @@ from spinflux.filters.program import Program
 from spinflux.filters.schedule import Epoch
 
 GAP, HAS_FLUX, HAS_PERIOD = map(Epoch._fields.index, ("gap", "has_flux", "has_period"))
+PROBE_EVERY = 16
+COASTING_ERROR = 1e-6  # in ln L, for a parameter vector that fits the data
 
 _programs: dict[str, Program] = {}
 _halvings = register_jitable(steps.halvings)
+
+
+@register_jitable
+def _settled(drift: Any, remaining: int) -> bool:
+    """Whether every lane's gain may be frozen.
+
+    The innovations' variances fall monotonically and ever more slowly, so their present drift
+    bounds what they can still lose over the remaining rows.
+    """
+    allowed = max(COASTING_ERROR * PROBE_EVERY / remaining**2, 1e-14)
+    moving = 0
+    for lane in drift:
+        moving += lane > allowed
+    return moving == 0
 
 
 @intrinsic(prefer_literal=True)
@@ -67,23 +83,40 @@ def compile_kernel(program: Program) -> Callable[..., None]:
     _programs[key] = program
 
     def kernel(
-        parameters: Any, fastest: Any, epochs: Any, slots: Any, fresh: Any, table: Any, out: Any
+        parameters: Any,
+        fastest: Any,
+        epochs: Any,
+        slots: Any,
+        fresh: Any,
+        steady_from: int,
+        table: Any,
+        out: Any,
     ) -> None:
         state = _new_state(key)  # type: ignore[call-arg]
-        short = np.empty(1)
+        scalar, rows = np.empty(1), len(epochs)
         run: Any = _run
         for block in range(len(parameters)):
             run(key, "parameters", state, parameters, block, epochs, 0)
             run(key, "start", state, parameters, block, epochs, 0)
-            for n in range(len(epochs)):
+            run(key, "note_last_row", state, parameters, block, epochs, rows - 1)
+            for n in range(rows):
                 slot = slots[n]
+                if n > steady_from and n % PROBE_EVERY == 0:
+                    run(key, "probe", state, table, slot, epochs, n)
+                    run(key, "report_drift", state, out, block, epochs, n)
+                    if _settled(out[block], rows - n):
+                        for m in range(n, rows):
+                            run(key, "coast", state, table, slot, epochs, m)
+                        scalar[0] = rows - n
+                        run(key, "count_coasted", state, table, slot, scalar, 0)
+                        break
                 if fresh[n]:
                     count = _halvings(fastest[block], epochs[n, GAP])
-                    short[0] = epochs[n, GAP] * 0.5**count
-                    run(key, "short_step", state, table, slot, short, 0)
+                    scalar[0] = epochs[n, GAP] * 0.5**count
+                    run(key, "short_step", state, table, slot, scalar, 0)
                     for _ in range(count):
-                        run(key, "double_step", state, table, slot, short, 0)
-                    run(key, "keep_step", state, table, slot, short, 0)
+                        run(key, "double_step", state, table, slot, scalar, 0)
+                    run(key, "keep_step", state, table, slot, scalar, 0)
                 run(key, "predict", state, table, slot, epochs, n)
                 if epochs[n, HAS_FLUX]:
                     run(key, "flux", state, table, slot, epochs, n)

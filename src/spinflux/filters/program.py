@@ -10,6 +10,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
+import numpy as np
+
 from spinflux.arrays import Matrix, Value, Values
 from spinflux.filters.base import Filter
 from spinflux.filters.belief import Belief
@@ -31,6 +33,7 @@ class Program:
         self._trace_start()
         self._trace_step_matrices()
         self._trace_rows()
+        self._trace_coasting()
         self.digest = hashlib.sha256(repr(self.stages).encode()).hexdigest()
 
     @contextmanager
@@ -106,7 +109,7 @@ class Program:
         for name in ("predict", "flux", "advance", "period"):
             with self._stage(name) as kalman:
                 belief = self._load_belief()
-                epoch = Epoch(*(self._graph.load("scalars", k) for k in range(len(Epoch._fields))))
+                epoch = self._load_epoch()
                 transition, noise = self._load_pair("memory", self._matrices)
                 if name == "predict":
                     belief.rescale_determinant()
@@ -118,3 +121,40 @@ class Program:
                 else:
                     kalman.observe_period(belief, epoch)
                 self._store_belief(belief)
+
+    def _load_epoch(self) -> Epoch:
+        return Epoch(*(self._graph.load("scalars", k) for k in range(len(Epoch._fields))))
+
+    def _steady_row(self, kalman: Filter) -> Belief:
+        """A whole row like the last. Its covariance is never stored, so it leaves the loop."""
+        belief, row = self._load_belief(), self._load_epoch()
+        last = Epoch(*(self._load("state", ("last", name)) for name in Epoch._fields))
+        epoch = last._replace(spin=row.spin, flux=row.flux, spin_known=1.0)
+        belief.notes["determinant"] = 1.0
+        if kalman.model.linearized:  # no other filter's gain is independent of the data
+            belief.predict(*self._load_pair("memory", self._matrices))
+            kalman.observe_flux(belief, epoch)
+            kalman.observe_period(belief, epoch)
+        return belief
+
+    def _trace_coasting(self) -> None:
+        """Once the gain has converged on equal rows, only the mean has to be updated."""
+        with self._stage("note_last_row"):
+            for name, value in self._load_epoch()._asdict().items():
+                self._store("state", ("last", name), value)
+            self._store("state", "variances", 0.0)
+        with self._stage("probe") as kalman:
+            variances = self._steady_row(kalman).notes["determinant"]
+            self._store("state", "drift", abs(self._load("state", "variances") / variances - 1))
+            self._store("state", "variances", variances)
+        with self._stage("report_drift"):
+            self._stores.append(("memory", 0, operand(self._load("state", "drift"))))
+        with self._stage("coast") as kalman:
+            belief = self._steady_row(kalman)
+            for i, mean in enumerate(belief.mean):
+                self._store("state", ("mean", i), mean)
+            self._store("state", ("note", "chi_square"), belief.notes["chi_square"])
+        with self._stage("count_coasted"):
+            rows, key = self._graph.load("scalars", 0), ("note", "doublings")
+            each = np.log(self._load("state", "variances")) / np.log(2.0)
+            self._store("state", key, self._load("state", key) + rows * each)

@@ -34,6 +34,7 @@ class Schedule:
     observed: NDArray[np.intp]  # the row of each observation
     slots: NDArray[np.int64]  # where each row's step matrices are kept; slot 0 is not shared
     fresh: NDArray[np.bool_]  # whether the row must compute them
+    steady_from: int  # from this row on, only the measured values differ
     period_reference: float
     flux_reference: float
     first_spin: float
@@ -92,11 +93,14 @@ def make_schedule(
         has_period=periods,
         spin_known=(np.cumsum(periods) - periods > 0).astype(float),
     )
+    slots, fresh = _share_gaps(gap)
     return Schedule(
         time,
         np.column_stack(epoch),
         observed,
-        *_share_gaps(gap),
+        slots,
+        fresh,
+        steady_from=_steady_from(epoch, slots) if linearized else len(gap),
         period_reference=p0,
         flux_reference=l0,
         first_spin=float(spin[has_period][0]) if has_period.any() else 0.0,
@@ -110,6 +114,13 @@ def flux_reference(observations: Observations) -> float:
     if mean is None:
         return 1.0
     return mean if mean > 0 else float(np.median(observations.flux_err[observations.has_flux]))
+
+
+def _steady_from(epoch: Epoch, slots: NDArray[np.int64]) -> int:
+    steady = (slots > 0) & (epoch.has_flux * epoch.has_period * epoch.spin_known > 0)
+    for column in (slots, epoch.spin_variance, epoch.flux_variance):
+        steady &= column == column[-1]
+    return int(np.flatnonzero(~steady)[-1]) + 1
 
 
 def _share_gaps(gap: Array) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:

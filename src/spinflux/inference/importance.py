@@ -2,14 +2,12 @@
 
 A nested run of affordable length finds the modes but weighs them noisily. A Gaussian mixture is
 fitted to its samples, drawn from, and refitted to the weighted draws a few times. The result
-comes from fresh draws alone, so its evidence is unbiased and its error is known. The mixture
-lives in probit coordinates, where the prior is a unit Gaussian and has no edges.
+comes from fresh draws alone, so its evidence is unbiased and its error is known.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from spinflux.arrays import Array
 from spinflux.inference.mixture import Mixture, improve, seed_mixture
@@ -17,21 +15,21 @@ from spinflux.inference.nested import Progress, WeightedSamples
 from spinflux.inference.settings import SamplerSettings
 from spinflux.inference.target import Target
 
-COMPONENTS_PER_DIMENSION = 4
-TRAINING_POINTS = 6000
+COMPONENTS_PER_DIMENSION = 7
+TRAINING_POINTS = 12000
 FEWEST_ROUNDS, MOST_ROUNDS = 3, 12
-GOOD_EFFICIENCY = 0.25
+GOOD_EFFICIENCY = 0.2
 FINAL_BATCHES = 12
 
 
 class _Frame(NamedTuple):
-    """Probit coordinates, whitened so that a narrow ridge costs no precision."""
+    """The unit cube, whitened so that a narrow ridge costs no precision."""
 
     centre: Array
     root: Array
 
     def from_cube(self, cube: Array) -> Array:
-        return np.linalg.solve(self.root, (ndtri(cube) - self.centre).T).T
+        return np.linalg.solve(self.root, (cube - self.centre).T).T
 
 
 class _Draws(NamedTuple):
@@ -62,12 +60,10 @@ def _draw(
 ) -> _Draws:
     proposal = mixture.broadened()
     points = proposal.draw(count, rng)
-    probit = frame.centre + points @ frame.root.T
-    log_prior = -0.5 * np.sum(probit**2 + np.log(2 * np.pi), axis=1)
+    cube = frame.centre + points @ frame.root.T
     log_proposal = proposal.log_density(points) - np.log(frame.root.diagonal()).sum()
-    cube = ndtr(probit)
     log_l = target(cube)
-    return _Draws(points, cube, log_l, log_l + log_prior - log_proposal)
+    return _Draws(points, cube, log_l, log_l - log_proposal)
 
 
 def _joined(batches: list[_Draws]) -> _Draws:
@@ -84,9 +80,9 @@ def refine(
     # Flattened weights make the first mixture wider than the posterior, and better populated.
     flattened = nested.weight**0.7
     cube, weight = _thinned(nested.cube, flattened / flattened.sum(), rng)
-    cov = np.atleast_2d(np.cov(ndtri(cube).T, aweights=weight, bias=True))
+    cov = np.atleast_2d(np.cov(cube.T, aweights=weight, bias=True))
     cov += np.diag(1e-10 * cov.diagonal() + 1e-24)
-    frame = _Frame(weight @ ndtri(cube), np.linalg.cholesky(cov))
+    frame = _Frame(weight @ cube, np.linalg.cholesky(cov))
     points = frame.from_cube(cube)
     mixture = seed_mixture(points, weight, COMPONENTS_PER_DIMENSION * target.dimensions, rng)
     mixture = improve(mixture, points, weight, 25)

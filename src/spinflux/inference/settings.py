@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class SamplerSettings:
-    live_points: int = 500
+    live_points: int = 250
     walk_steps: int = 25
     # Nested sampling stops when the live points could add no more than this to ln Z.
     dlogz: float = 1.0
