@@ -12,7 +12,7 @@ _HOMES = {
     "Star": "star",
     "fit": "fitting",
     "log_likelihood": "likelihood",
-    "open_result": "result",
+    "open_result": "storage",
     "read": "reading",
 }
 __all__ = list(_HOMES)

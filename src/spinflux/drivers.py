@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spinflux.arrays import Matrix, Value, Values
+from spinflux.arrays import Array, Matrix, Value, Values
 from spinflux.quantities import CORRELATIONS
 
 # Gaussian tails reach below zero, where no torque law is defined.
@@ -60,6 +60,14 @@ def stationary_covariance(system: LinearSystem) -> Matrix:
             fed = fed + sum(a[j][k] * v[i][k] for k in range(j + 1, size))
             v[i][j] = v[j][i] = -(d[i][j] + fed) / (a[i][i] + a[j][j])
     return v
+
+
+def matrix_root(covariance: Array) -> Array:
+    """R with R Rᵀ = covariance, even if singular or of entries that differ by many decades."""
+    scale = np.sqrt(np.maximum(np.diagonal(covariance, axis1=-2, axis2=-1), 0))[..., None]
+    safe = np.where(scale > 0, scale, 1.0)
+    values, vectors = np.linalg.eigh(covariance / safe / safe.swapaxes(-1, -2))
+    return scale * vectors * np.sqrt(np.maximum(values, 0))[..., None, :]
 
 
 def correlations_are_possible(parameters: Values) -> Value:

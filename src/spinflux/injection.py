@@ -13,7 +13,8 @@ from spinflux.errors import InputError
 from spinflux.inference.priors import PriorSet
 from spinflux.models import check_names, get_model, is_lognormal
 from spinflux.observations import Observations
-from spinflux.simulation import Pulsar, evolve, measure
+from spinflux.pulsar import Pulsar
+from spinflux.simulation import evolve, measure
 from spinflux.star import Star
 
 Settings = Mapping[str, Any]

@@ -1,7 +1,9 @@
 """A pulsar's measured periods and fluxes."""
 
-from dataclasses import dataclass, field, replace
-from typing import Any
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +12,12 @@ from spinflux.arrays import Array
 from spinflux.errors import InputError
 from spinflux.star import DAY
 
+if TYPE_CHECKING:
+    import xarray as xr
+
 LUMINOSITY_UNIT = "erg s-1"
+ENERGY_FLUX_UNIT = "erg s-1 cm-2"
+FEWEST_MEASUREMENTS, FEWEST_EPOCHS = 8, 5
 COLUMNS = ("time", "period", "period_err", "flux", "flux_err")
 
 
@@ -46,6 +53,12 @@ class Observations:
             if not ((values > 0) & np.isfinite(values)).all():
                 raise InputError("Every period, and every measurement's error, must be positive.")
 
+    @classmethod
+    def from_unsorted(cls, columns: Sequence[Array], **details: Any) -> "Observations":
+        """Rows at one time are ordered by their values, so a file's own order never matters."""
+        order = np.lexsort(columns[::-1])
+        return cls(**{k: c[order] for k, c in zip(COLUMNS, columns, strict=True)}, **details)
+
     def __len__(self) -> int:
         return len(self.time)
 
@@ -76,8 +89,38 @@ class Observations:
     def mean_flux(self) -> float | None:
         return float(np.mean(self.flux[self.has_flux])) if self.has_flux.any() else None
 
+    @property
+    def details(self) -> dict[str, Any]:
+        return {f.name: getattr(self, f.name) for f in fields(self) if f.name not in COLUMNS}
+
+    def require_enough(self, what: str) -> None:
+        count = np.count_nonzero(self.has_period) + np.count_nonzero(self.has_flux)
+        epochs = len(np.unique(self.time))
+        if count < FEWEST_MEASUREMENTS or epochs < FEWEST_EPOCHS:
+            raise InputError(
+                f"{what}: too few points, with {count} measurements at {epochs} epochs. A fit "
+                f"needs at least {FEWEST_MEASUREMENTS} at {FEWEST_EPOCHS}. Add data."
+            )
+
     def rows(self, keep: Any) -> "Observations":
         return replace(self, **{column: getattr(self, column)[keep] for column in COLUMNS})
 
     def noting(self, *notes: str) -> "Observations":
         return replace(self, notes=(*self.notes, *notes))
+
+    def to_dataset(self) -> "xr.Dataset":
+        import xarray as xr
+
+        units = ("s", "s", "s", self.flux_unit, self.flux_unit)
+        columns = {
+            column: ("row", getattr(self, column), {"units": unit})
+            for column, unit in zip(COLUMNS, units, strict=True)
+        }
+        coords = {"time": columns.pop("time")} | ({"mjd": ("row", self.mjd)} if self.dated else {})
+        return xr.Dataset(columns, coords, {"details": json.dumps(self.details)})
+
+    @classmethod
+    def from_dataset(cls, stored: Any) -> "Observations":
+        details = json.loads(stored.attrs["details"])
+        details["notes"] = tuple(details["notes"])
+        return cls(**{column: stored[column].values for column in COLUMNS}, **details)

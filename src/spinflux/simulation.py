@@ -1,56 +1,16 @@
 """Synthetic data: the nonlinear equations of motion, then the nonlinear measurement equations."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import sdeint
 
-from spinflux.arrays import Array, Value
-from spinflux.drivers import driver_system, fraction, stationary_covariance
+from spinflux.arrays import Array
+from spinflux.drivers import driver_system, matrix_root, stationary_covariance
 from spinflux.errors import InputError
-from spinflux.models import Model
 from spinflux.observations import Observations
-from spinflux.star import Star
+from spinflux.pulsar import Pulsar
 
 LONGEST_SUBSTEP = 0.1  # in units of the shortest mean-reversion time
 MOST_SUBSTEPS = 20_000_000
-
-
-@dataclass(frozen=True)
-class Pulsar:
-    """A star with its accretion. `parameters` always holds q_mean and s_mean."""
-
-    model: Model
-    star: Star
-    parameters: dict[str, float]
-    omega: float  # at t = 0
-    lognormal: bool = False
-
-    def states(self, omega: Value, deviations: Value) -> dict[str, Value]:
-        """The physical state, from Ω and the drivers' deviations (first axis: driver)."""
-        model, p = self.model, self.parameters
-        q = p["q_mean"] * fraction(deviations[0], self.lognormal)
-        s = p["s_mean"] * fraction(deviations[1], self.lognormal)
-        accretion = model.law(self.star, omega, q, s, p)
-        eta = p.get(model.efficiency_scale or "", 1.0) * accretion.efficiency
-        if model.efficiency_fluctuates:
-            eta = eta * fraction(deviations[2], self.lognormal)
-        return {
-            "omega": omega,
-            "q": q,
-            "s": s,
-            "eta": eta,
-            "fastness": self.star.fastness(accretion.inner_radius, omega),
-            "torque": accretion.torque,
-        }
-
-
-def matrix_root(covariance: Array) -> Array:
-    """R with R Rᵀ = covariance, even if singular or of entries that differ by many decades."""
-    scale = np.sqrt(np.maximum(np.diagonal(covariance, axis1=-2, axis2=-1), 0))[..., None]
-    safe = np.where(scale > 0, scale, 1.0)
-    values, vectors = np.linalg.eigh(covariance / safe / safe.swapaxes(-1, -2))
-    return scale * vectors * np.sqrt(np.maximum(values, 0))[..., None, :]
 
 
 def evolve(

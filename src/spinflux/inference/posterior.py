@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spinflux.arrays import Array
+from spinflux.errors import InputError
 from spinflux.inference.checkpoint import Checkpoint
 from spinflux.inference.importance import refine, resample
 from spinflux.inference.nested import Progress, WeightedSamples, run_nested
@@ -37,6 +38,18 @@ class Posterior:
         return self.within_budget and self.refined and enough
 
 
+def _fixed(target: Target) -> Posterior:
+    """With every parameter fixed, the evidence is the likelihood."""
+    cube = np.empty((DRAWS, 0))
+    log_l = float(target(cube[:1])[0])
+    if not np.isfinite(log_l):
+        raise InputError("The fixed parameters are impossible for these data. Check their units.")
+    samples = WeightedSamples(cube, np.full(DRAWS, log_l), np.full(DRAWS, 1 / DRAWS), log_l, 0.0)
+    return Posterior(
+        samples, cube, samples.log_likelihood, cube[0], log_l, samples._replace(), 1, True
+    )
+
+
 def sample_posterior(
     target: Target,
     settings: SamplerSettings,
@@ -44,6 +57,8 @@ def sample_posterior(
     checkpoint: Checkpoint,
     progress: Progress,
 ) -> Posterior:
+    if target.dimensions == 0:
+        return _fixed(target)
     exploring, reweighing, climbing, drawing = np.random.default_rng(seed).spawn(4)
     nested, within_budget = run_nested(target, settings, exploring, checkpoint, progress)
     samples = nested

@@ -1,6 +1,12 @@
 """How hard the sampler works."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+from spinflux.errors import InputError, suggestion
+
+LEAST = {"live_points": 32, "effective_samples": 200, "checkpoint_seconds": 0, "dlogz": 1e-3}
 
 
 @dataclass(frozen=True)
@@ -14,3 +20,15 @@ class SamplerSettings:
     # The budget of likelihood calls. A fit that reaches it stops and is marked as not converged.
     max_calls: int = 5_000_000
     checkpoint_seconds: float = 60.0
+
+
+def sampler_settings(given: Mapping[str, Any]) -> SamplerSettings:
+    defaults = {field.name: field.default for field in fields(SamplerSettings)}
+    checked = {}
+    for name, value in given.items():
+        if name not in defaults:
+            raise InputError(f"The sampler has no setting '{name}'. {suggestion(name, defaults)}")
+        if not isinstance(value, int | float) or not value >= LEAST.get(name, 1):
+            raise InputError(f"The sampler's {name} must be at least {LEAST.get(name, 1)}.")
+        checked[name] = int(value) if isinstance(defaults[name], int) else float(value)
+    return SamplerSettings(**checked)  # type: ignore[arg-type]

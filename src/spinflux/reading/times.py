@@ -1,0 +1,58 @@
+"""A table's times, in seconds."""
+
+import numpy as np
+
+from spinflux.arrays import Array
+from spinflux.errors import InputError
+from spinflux.reading.table import DATE, MISSING, Table
+from spinflux.star import DAY
+from spinflux.units import factor, mjd_of
+
+JD_OF_MJD_ZERO = 2400000.5
+X_RAY_ERA = (37000.0, 90000.0)  # MJD, from 1960 to 2105
+
+
+def _dates(table: Table, column: int) -> Array:
+    cells = table.columns[column]
+    days = [np.nan if cell.lower() in MISSING else mjd_of(cell) for cell in cells]
+    table.require(
+        np.array([day is not None for day in days]),
+        column,
+        "'{}' is not a date in the order year-month-day, and any other order is ambiguous. "
+        "Write it as 2020-03-31 or 2020-03-31T12:00:00.",
+    )
+    return np.array(days, dtype=float)
+
+
+def _in_era(mjd: Array) -> np.ndarray:
+    return ~((mjd < X_RAY_ERA[0]) | (mjd > X_RAY_ERA[1]))
+
+
+def read_times(table: Table, column: int, unit: str, notes: list[str]) -> tuple[Array, bool]:
+    """Return the times, and whether they count from MJD 0."""
+    cells, name, meta = table.columns[column], table.names[column], table.meta
+    if cells.dtype == object and any(DATE.fullmatch(cell) for cell in cells[:20]):
+        return _dates(table, column) * DAY, True
+    time = table.numbers(column)
+    is_clock = name.lower() == "time" and unit.lower() not in ("mjd", "jd")
+    if is_clock and ("MJDREF" in meta or "MJDREFI" in meta):
+        zero = meta.get("MJDREF", meta.get("MJDREFI", 0) + meta.get("MJDREFF", 0))
+        unit = unit or meta.get("TIMEUNIT", "s")
+        if (seconds := factor(unit, "s")) is not None:
+            return zero * DAY + (time + meta.get("TIMEZERO", 0.0)) * seconds, True
+    if unit.lower() in ("", "d", "day", "days"):
+        for guess, zero in (("MJD", 0.0), ("JD", JD_OF_MJD_ZERO)):
+            if _in_era(time - zero).all():
+                notes.append(f"{table.path}: '{name}' is taken to be {guess}, from its values.")
+                unit = guess
+    if unit.lower() in ("mjd", "jd"):
+        mjd = time - (JD_OF_MJD_ZERO if unit.lower() == "jd" else 0.0)
+        message = f"{{}} is no {unit.upper()} of an X-ray observation. Correct it, or give the "
+        table.require(_in_era(mjd), column, message + "unit, as in `units: {{time: d}}`.")
+        return mjd * DAY, True
+    if not unit or (seconds := factor(unit, "s")) is None:
+        raise InputError(
+            f"{table.path}: the unit of '{name}' is {'not a time: ' + unit if unit else 'unknown'}."
+            " Give it, as in `units: {time: s}` (or d, mjd, jd), or name the column time_s or mjd."
+        )
+    return time * seconds, False

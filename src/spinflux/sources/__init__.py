@@ -1,0 +1,1 @@
+"""A measured source: from its files to the observations that are fitted."""
