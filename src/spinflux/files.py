@@ -1,9 +1,10 @@
 """Write files so that a reader sees either the whole file or none."""
 
+import fcntl
 import hashlib
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from spinflux.errors import InputError
@@ -32,6 +33,21 @@ def atomic(path: PathLike) -> Iterator[Path]:
     finally:
         if scratch.exists():
             scratch.unlink()
+
+
+@contextmanager
+def exclusive(path: Path, wait: bool = True) -> Iterator[bool]:
+    """Hold a lock that ends with its process. Yield False if another has it and we do not wait."""
+    with ExitStack() as held:
+        free = True
+        try:
+            file = held.enter_context(path.open("a"))
+            fcntl.flock(file, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+        except BlockingIOError:
+            free = False
+        except OSError:
+            pass  # some shared file systems have no locks
+        yield free
 
 
 def write_text(path: PathLike, text: str) -> None:

@@ -21,10 +21,10 @@ from spinflux.drift import drift_time as solve_drift_time
 from spinflux.errors import InputError
 from spinflux.files import PathLike
 from spinflux.inference.checkpoint import Checkpoint, fingerprint
-from spinflux.inference.default_priors import FREE, complete_priors
+from spinflux.inference.default_priors import complete_priors
 from spinflux.inference.nested import Progress
 from spinflux.inference.posterior import sample_posterior
-from spinflux.inference.priors import PriorSet
+from spinflux.inference.priors import FREE, PriorSet
 from spinflux.inference.settings import sampler_settings
 from spinflux.inference.target import Target
 from spinflux.likelihood import Likelihood
@@ -45,8 +45,9 @@ def fit(
     priors: Mapping[str, Any] | None = None,
     seed: int = 1,
     *,
-    star: Star | None = None,
+    star: Star | Mapping[str, float] | None = None,
     fluctuations: str = "gaussian",
+    corrected: bool = False,
     max_step: float | None = None,
     sampler: Mapping[str, Any] | None = None,
     states: bool = True,
@@ -61,8 +62,9 @@ def fit(
     A parameter with no prior gets a wide default. `forecast` is a time past the last epoch, in
     seconds. An interrupted fit goes on from the file `checkpoint`. docs/python.md has the rest.
     """
+    star = Star(**star) if isinstance(star, Mapping) else star
     options: dict[str, Any] = {"star": star, "fluctuations": fluctuations, "max_step": max_step}
-    likelihood = Likelihood(observations, model, threads=threads, **options)
+    likelihood = Likelihood(observations, model, corrected=corrected, threads=threads, **options)
     prior_set, notes = prepare(likelihood, priors or {}, drift_time)
     settings = sampler_settings(sampler or {})
     if not (isinstance(seed, int | np.integer) and 0 <= seed < 2**63):
@@ -75,6 +77,7 @@ def fit(
         name=observations.name,
         model=likelihood.model.name,
         fluctuations=fluctuations,
+        corrected=int(likelihood.corrected),
         max_step=float(likelihood.max_step),
         star=asdict(likelihood.star),
         priors=prior_set.as_written(),

@@ -13,7 +13,7 @@ from spinflux.errors import InputError
 from spinflux.filters.base import Filter
 from spinflux.filters.kernel import compile_kernel
 from spinflux.filters.lanes import LANES
-from spinflux.filters.linear import LinearFilter
+from spinflux.filters.linear import TORQUE_CURVATURE, LinearFilter
 from spinflux.filters.program import Program
 from spinflux.filters.schedule import Schedule, default_max_step, make_schedule
 from spinflux.filters.sigma_point import SigmaPointFilter
@@ -49,12 +49,14 @@ class Likelihood:
         *,
         star: Star | None = None,
         fluctuations: str = "gaussian",
+        corrected: bool = False,
         max_step: float | None = None,
         threads: int = 1,
     ) -> None:
         self.observations, self.model = observations, get_model(model)
         self.star, self.threads = star or Star(), threads
         self.lognormal = is_lognormal(self.model, fluctuations)
+        self.corrected = corrected and self.model.linearized
         if len(observations) == 0:
             raise InputError("There are no measurements to fit.")
         if self.model.linearized:
@@ -107,6 +109,8 @@ class Likelihood:
             for name in ("flux_mean", self.model.efficiency_scale or ""):
                 values.pop(name, None)
             return values
+        if self.corrected:
+            values["curvature"] = TORQUE_CURVATURE
         mean_flux = values.pop("flux_mean", schedule.flux_reference)
         if "flux_mean" in parameters:
             values["flux_level"] = mean_flux / schedule.flux_reference
@@ -181,6 +185,6 @@ def log_likelihood(
     """Return ln L for one parameter vector, or an array for arrays of them.
 
     An impossible vector gives -inf. The options are `star`, `fluctuations` ("gaussian" or
-    "lognormal"), `max_step` (s) and `threads`.
+    "lognormal"), `corrected`, `max_step` (s) and `threads`.
     """
     return Likelihood(observations, model, **options)(parameters)

@@ -1,5 +1,8 @@
 """Synthetic data: the nonlinear equations of motion, then the nonlinear measurement equations."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 import sdeint
 
@@ -18,11 +21,8 @@ def evolve(
 ) -> dict[str, Array]:
     """Integrate from t = 0, with Rößler's SRI2 scheme, and return the states at `time`."""
     system = driver_system(pulsar.model.drivers, pulsar.parameters)
-    drift, root = np.array(system.drift), matrix_root(np.array(system.diffusion))
-    diffusion = np.vstack([np.zeros(len(root)), root])[:, root.any(axis=0)]
-    if diffusion.shape[1] == 0:
-        diffusion = np.zeros((len(root) + 1, 1))
-    noises = [lambda y, t, column=column: column for column in diffusion.T.copy()]
+    drift, root = np.array(system.drift, dtype=float), matrix_root(np.array(system.diffusion))
+    root = root[:, root.any(axis=0)] if root.any() else root
     law, star, p, omega0 = pulsar.model.law, pulsar.star, pulsar.parameters, pulsar.omega
     momentum = star.inertia * omega0
 
@@ -34,7 +34,7 @@ def evolve(
         result[1:] = drift @ y[1:]
         return result
 
-    start = matrix_root(np.array(stationary_covariance(system))) @ rng.standard_normal(len(root))
+    start = matrix_root(np.array(stationary_covariance(system))) @ rng.standard_normal(len(drift))
     gaps = np.diff(time, prepend=0.0)
     counts = np.maximum(substeps, np.ceil(gaps * -drift.diagonal().min() / LONGEST_SUBSTEP))
     if counts.sum() > MOST_SUBSTEPS:
@@ -47,6 +47,7 @@ def evolve(
         for gap, count in zip(gaps, counts.astype(int), strict=True):
             if gap > 0:
                 step = gap / count
+                noises = _noises(drift, root, step)
                 path = sdeint.itoSRI2(
                     rates,
                     noises,
@@ -65,6 +66,22 @@ def evolve(
             recorded.append(state)
     history = np.array(recorded).T
     return pulsar.states(omega0 * (1 + history[0]), history[1:])
+
+
+def _noises(drift: Array, root: Array, step: float) -> list[Callable[[Array, float], Array]]:
+    """The columns of the diffusion, decayed over half a substep.
+
+    The scheme adds its noise at the end of a substep, undamped, which would raise every driver's
+    variance by γ times the substep.
+    """
+    half = 0.5 * step * drift
+    decayed = root + half @ (root + 0.5 * half @ root)
+    columns = np.vstack([np.zeros(root.shape[1]), decayed]).T.copy()
+    return [partial(_constant, column) for column in columns]
+
+
+def _constant(column: Array, y: Array, t: float) -> Array:
+    return column
 
 
 def _check_physical(pulsar: Pulsar, path: Array) -> None:

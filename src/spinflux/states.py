@@ -40,7 +40,10 @@ class Draws(NamedTuple):
 
 
 def filter_for(likelihood: Likelihood, draws: Draws) -> Filter:
-    values = likelihood.filter_values(draws.parameters)
+    parameters = draws.parameters
+    if draws.size == 1:  # scalars are several times as fast as arrays of length one
+        parameters = {name: values[0] for name, values in parameters.items()}
+    values = likelihood.filter_values(parameters)
     values["first_spin_variance"] = WIDE_SPIN_VARIANCE
     return make_filter(likelihood.model, likelihood.lognormal, values)
 

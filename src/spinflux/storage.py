@@ -1,5 +1,6 @@
 """Results on disk, as netCDF."""
 
+import json
 import os
 from pathlib import Path
 from typing import Any
@@ -15,10 +16,12 @@ import xarray as xr
 FORMAT_VERSION = 1
 
 
-def save(result: xr.DataTree | xr.Dataset, path: PathLike) -> None:
-    """Write a result, with a checksum on every array of numbers."""
+def save(result: xr.DataTree | xr.Dataset, path: PathLike, config: Any = None) -> None:
+    """Write a result, with the settings that made it and a checksum on every array of numbers."""
     tree = result.copy() if isinstance(result, xr.DataTree) else xr.DataTree(result)
     tree.attrs["format_version"] = FORMAT_VERSION
+    if config is not None:
+        tree.attrs["config"] = json.dumps(config)
     encoding: Any = {
         node.path: {
             name: {"fletcher32": True}

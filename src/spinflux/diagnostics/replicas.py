@@ -4,6 +4,7 @@ import numpy as np
 
 from spinflux.arrays import Array
 from spinflux.drivers import matrix_root
+from spinflux.filters.linear import LinearFilter
 from spinflux.filters.smoother import as_array, step_matrices
 from spinflux.likelihood import Likelihood
 from spinflux.states import Draws, filter_for, observables, pulsar_of
@@ -27,7 +28,9 @@ def replicate(likelihood: Likelihood, draws: Draws, rng: np.random.Generator) ->
             transition, noise = (as_array(matrix, count) for matrix in matrices)
             root, previous = matrix_root(noise), gaps[n]
         state = transition @ state + noise_of(root)
-        if pulsar is not None and gaps[n] > 0:
+        if isinstance(kalman, LinearFilter):
+            state[:, 0, 0] += kalman.spin_offset * (transition[:, 0, 0] - 1)
+        elif pulsar is not None and gaps[n] > 0:
             # The torque at the drivers' averages over the step, from their integrals.
             averages = [*state[:, kept:, 0].T / gaps[n], 0.0]
             torque = pulsar.states(pulsar.omega * (1 + state[:, 0, 0]), averages)["torque"]

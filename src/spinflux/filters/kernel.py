@@ -16,11 +16,13 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic, register_jitable
 
+from spinflux.files import exclusive
 from spinflux.filters import lanes, steps
 from spinflux.filters.program import Program
 from spinflux.filters.schedule import Epoch
 
 GAP, HAS_FLUX, HAS_PERIOD = map(Epoch._fields.index, ("gap", "has_flux", "has_period"))
+SIGNATURE = "f8[:,:,::1], f8[::1], f8[:,::1], i8[::1], b1[::1], i8, f8[:,:,::1], f8[:,::1]"
 PROBE_EVERY = 16
 COASTING_ERROR = 1e-6  # in ln L, for a parameter vector that fits the data
 
@@ -128,4 +130,8 @@ def compile_kernel(program: Program) -> Callable[..., None]:
     # numba names its cache files after the function. Jobs that compile different kernels at the
     # same moment would mix them up under one name.
     kernel.__qualname__ = f"kernel_{key}"
-    return numba.njit(kernel, cache=True, nogil=True, error_model="numpy")
+    dispatcher: Any = numba.njit(kernel, cache=True, nogil=True, error_model="numpy")
+    # Of the jobs that start together, one compiles and the others then load its work.
+    with exclusive(Path(dispatcher.stats.cache_path) / f"kernel_{key}.lock"):
+        dispatcher.compile(SIGNATURE)
+    return dispatcher

@@ -1,6 +1,9 @@
 """The linear Kalman filter, for small fluctuations about equilibrium.
 
 dΩ1/dt = -γ_Ω (Ω1 + 3 Q1/5 - 3 S1/5),    P1 = -Ω1,    L1 = Q1 + η1
+
+The next order of the torque, -(3/5) γ_Ω (Q1 - S1)², does not average to zero. The corrected form
+keeps its mean, which moves the spin that the star relaxes to.
 """
 
 from collections.abc import Sequence
@@ -11,6 +14,8 @@ from spinflux.filters.base import Filter, embed
 from spinflux.filters.belief import ETA, SPIN, Belief, Q, S
 from spinflux.filters.schedule import Epoch
 from spinflux.models import Model
+
+TORQUE_CURVATURE = 0.6
 
 
 def linear_system(parameters: Values, drivers: Sequence[str] = ("q", "s", "eta")) -> LinearSystem:
@@ -27,6 +32,8 @@ class LinearFilter(Filter):
     def __init__(self, model: Model, values: Values, lognormal: bool) -> None:
         super().__init__(model, values, lognormal)
         self.system = linear_system(values)
+        cov = self.stationary
+        self.spin_offset = values.get("curvature", 0.0) * (cov[Q][Q] + cov[S][S] - 2 * cov[Q][S])
 
     def observe_flux(self, belief: Belief, epoch: Epoch) -> Value:
         level = self.values.get("flux_level", 1.0)
@@ -36,4 +43,4 @@ class LinearFilter(Filter):
         return belief.observe(slopes, epoch.flux - level - belief.expect(slopes), noise)
 
     def advance(self, belief: Belief, transition: Matrix, noise: Matrix, epoch: Epoch) -> None:
-        """The linear step holds the whole torque."""
+        belief.mean[SPIN] = belief.mean[SPIN] + self.spin_offset * (transition[SPIN][SPIN] - 1)

@@ -132,8 +132,10 @@ class Program:
         epoch = last._replace(spin=row.spin, flux=row.flux, spin_known=1.0)
         belief.notes["determinant"] = 1.0
         if kalman.model.linearized:  # no other filter's gain is independent of the data
-            belief.predict(*self._load_pair("memory", self._matrices))
+            transition, noise = self._load_pair("memory", self._matrices)
+            belief.predict(transition, noise)
             kalman.observe_flux(belief, epoch)
+            kalman.advance(belief, transition, noise, epoch)
             kalman.observe_period(belief, epoch)
         return belief
 

@@ -37,7 +37,8 @@ def step_matrices(kalman: Filter, gaps: Array) -> Iterator[tuple[Matrix, Matrix]
     fastest = max(np.max(-row[i]) for i, row in enumerate(kalman.system.drift))
     for chunk in np.array_split(gaps, -(-len(gaps) // CHUNK)):
         distinct, kinds = np.unique(chunk, return_inverse=True)
-        step = exact_step(kalman.system, distinct[:, None], halvings(fastest, distinct[-1]))
+        lengths = distinct[:, None] if np.ndim(kalman.values["gamma_q"]) else distinct
+        step = exact_step(kalman.system, lengths, halvings(fastest, distinct[-1]))
         transition, noise = kalman.matrices(step)
         for kind in kinds:
             yield _pick(transition, kind), _pick(noise, kind)

@@ -7,11 +7,10 @@ import numpy as np
 
 from spinflux.arrays import Array
 from spinflux.errors import InputError
+from spinflux.inference.priors import FREE
 from spinflux.likelihood import Likelihood
 from spinflux.models import check_names
 from spinflux.observations import Observations
-
-FREE = "free"  # in place of a prior: fit this optional parameter under its default prior
 
 
 def complete_priors(likelihood: Likelihood, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -22,6 +21,8 @@ def complete_priors(likelihood: Likelihood, given: Mapping[str, Any]) -> dict[st
     if model.linearized:
         if given.get("eta0") is not None:
             wanted.remove("gamma_omega")
+        if likelihood.corrected and likelihood.observations.has_flux.any():
+            wanted.append("flux_mean")
     elif likelihood.is_luminosity:
         if model.efficiency_scale and given.get("flux_mean") is None:
             wanted.append(model.efficiency_scale)

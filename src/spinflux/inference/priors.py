@@ -9,6 +9,7 @@ from spinflux.arrays import Array, Value
 from spinflux.errors import InputError, suggestion
 from spinflux.models import Model, check_names
 
+FREE = "free"  # in place of a prior: fit this optional parameter under its default prior
 KINDS = ("log_uniform", "uniform")
 _FORMS = "Write {log_uniform: [low, high]}, {uniform: [low, high]} or a number that fixes it."
 

@@ -1,6 +1,6 @@
 """From a source's entry in the config to its observations."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +13,6 @@ from spinflux.reading import ORBIT_CORRECTED, ORBIT_RAW, content, interpret
 from spinflux.sources import selection
 
 Settings = Mapping[str, Any]
-SUSPECT_COLUMNS = ("kind", "series", "time", "value", "error", "masked")
 
 
 def _read(entry: Settings, series: list[str], copies: Mapping[str, str]) -> Observations:
@@ -96,15 +95,17 @@ def assemble(
 ) -> tuple[Observations, list[list[Any]]]:
     """Return the observations and the suspect measurements. `copies` maps URLs to local files."""
     data = _combined(settings, copies or {})
-    files = " and ".join(data.checksums)
     data = replace(data, name=name, spin_period=settings.get("spin_period"))
     data = selection.within(data, settings.get("ranges", ()))
     data, suspects = selection.screened(data, settings.get("mask", ()))
     if "bin_flux" in settings:
         data = selection.binned(data, settings["bin_flux"])
     data = _with_orbit_note(_with_luminosity(data, settings), settings.get("orbit_corrected"))
-    _check(data, files)
-    if splits := settings.get("split_at"):
-        for number in range(1, len(splits) + 2):
-            _check(selection.interval(data, splits, number), f"{files}, interval {number}")
     return data, suspects
+
+
+def check_fittable(data: Observations, split_at: Sequence[float]) -> None:
+    files = " and ".join(data.checksums)
+    _check(data, files)
+    for number in range(1, len(split_at) + 2) if split_at else ():
+        _check(selection.interval(data, split_at, number), f"{files}, interval {number}")

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 from spinflux.arrays import Array
 
 NEIGHBOURS = 15  # on each side
-SMALL_ERROR = 1 / 40  # of the neighbours' median error
-SPIKE = 8.0  # standard deviations
-FAR = 5.0  # times the usual gap; a source may do anything in a longer one
+SMALL_ERROR = 1 / 35  # of the neighbours' median error
+SPIKE = 5.0  # standard deviations
+FAR = 10.0  # times the usual gap; a source may do anything in a longer one
 
 
 def _running_median(values: Array) -> Array:

@@ -83,9 +83,7 @@ def binned(data: Observations, width: float) -> Observations:
     return merged(without(data, "flux", slice(None)), means).noting(note)
 
 
-def interval(data: Observations, split_at: Sequence[float], number: int | None) -> Observations:
+def interval(data: Observations, split_at: Sequence[float], number: int) -> Observations:
     """The part between two splits, counted from 1."""
-    if number is None:
-        return data
     edges = [-np.inf, *sorted(split_at), np.inf]
     return data.rows((clock(data) >= edges[number - 1]) & (clock(data) < edges[number]))

@@ -1,0 +1,8 @@
+include: "workflow/Snakefile"
+
+
+rule all:
+    default_target: True
+    input:
+        rules.paper.input,
+        rules.sources.input,

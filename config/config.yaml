@@ -1,0 +1,174 @@
+# The paper's experiments. Numbers are in cgs units. config/README.md explains every key.
+
+seed: 1
+
+# Your own pulsars. config/examples has full entries; the least is
+#   sources:
+#     My pulsar: {data: path/to/table.csv}
+sources: {}
+
+sampler:
+  live_points: 250
+  walk_steps: 25
+  dlogz: 1.0
+  effective_samples: 8000
+  max_calls: 5000000
+  checkpoint_seconds: 60
+
+# Table 1 of the paper. Every synthetic source starts from these settings.
+injection_defaults:
+  model: linear
+  realizations: 1
+  realizations_per_job: 20
+  star: {mass: 2.8e+33, radius: 1.0e+6, inertia: 8.4e+44}
+  equilibrium: {q0: 3.9e+13, mu: 3.0e+30, eta0: 0.5}
+  parameters: {gamma_q: 1.0e-7, gamma_s: 3.0e-7, gamma_eta: 5.0e-7}
+  amplitude: 0.1 # sigma = amplitude * sqrt(gamma), where no sigma is given
+  fluctuations: gaussian
+  substeps: 16
+  cadence: {epochs: 500, span: 3.0e+8, jitter: 0, gaps: [], missing_periods: 0, missing_fluxes: 0}
+  errors: {period: 2.9e-6, luminosity: 3.7e+29}
+
+# The first five make the paper's figures. Any that you add is built by the target `sources`.
+injections:
+  table1:
+    realizations: 200
+    priors:
+      gamma_omega: {log_uniform: [1.0e-14, 1.0e-10]}
+      gamma_q: &rate {log_uniform: [3.16227766e-9, 1.0e-5]}
+      gamma_s: *rate
+      gamma_eta: *rate
+      sigma_q: &noise {log_uniform: [3.16227766e-7, 1.0e-3]}
+      sigma_s: *noise
+      sigma_eta: *noise
+  table1_narrow:
+    noise_of: table1
+    priors:
+      others: &near {log_uniform: [0.1 truth, 10 truth]}
+  disequilibrium:
+    model: disequilibrium
+    parameters: &spinning_up {q_mean: 2 Q0}
+    priors:
+      q_mean: &flat {uniform: [0.1 truth, 10 truth]}
+      s_mean: *flat
+      others: *near
+  propeller:
+    model: propeller
+    parameters: &propeller {delta_r2: 0.09 Rm0}
+    priors: {delta_r2: *flat, others: truth}
+  trapping:
+    model: trapping
+    parameters: &trapping {delta_r: 0.85 Rm0, delta_r2: 0.65 Rm0}
+    priors: {delta_r: *flat, others: truth}
+
+# What the paper reports, for results/comparison.csv. Errors and widths are in dex.
+quoted:
+  outliers_below: 1.0e-6
+  corner:
+    peak_error: {gamma_q: 0.025, gamma_omega: 0.15}
+    fwhm: {sigma_q: 0.10, sigma_s: 0.10, gamma_omega: 0.60}
+  ensemble:
+    peak_error: {gamma_q: 0.010, gamma_eta: 0.11}
+    fwhm: {sigma_eta: 0.12, gamma_q: 0.60}
+    outliers: {sigma_s: 13, sigma_eta: 5}
+  disequilibrium:
+    peak_error: {q_mean: 0.080, s_mean: 0.034}
+    fwhm: {q_mean: 0.021, s_mean: 0.011}
+  propeller:
+    peak_error: {delta_r2: 0.0067}
+    fwhm: {delta_r2: 0.025}
+  trapping:
+    peak_error: {delta_r: 0.020}
+    fwhm: {delta_r: 0.011}
+
+# The target `calibration`: truths are drawn from `draw`, which is also the fit's prior.
+calibration:
+  linear:
+    realizations: 200
+    draw: &around_table1
+      gamma_omega: {log_uniform: [1.0e-12, 1.0e-11]}
+      gamma_q: &drawn_rate {log_uniform: [1.0e-7, 1.0e-6]}
+      gamma_s: *drawn_rate
+      gamma_eta: *drawn_rate
+      sigma_q: &drawn_noise {log_uniform: [2.0e-5, 8.0e-5]}
+      sigma_s: *drawn_noise
+      sigma_eta: *drawn_noise
+    corrected: true
+  paper_recipe:
+    realizations: 200
+    noise_of: linear
+    draw: *around_table1
+    sampler: &light {live_points: 128, effective_samples: 2000}
+  # The negative control: this filter assumes a correlation that the injections lack.
+  wrong_filter:
+    realizations: 200
+    noise_of: linear
+    draw: *around_table1
+    corrected: true
+    priors: {rho_qs: 0.6}
+    sampler: *light
+
+# The target `nonlinear_study`.
+nonlinear_study:
+  # One parameter at a time.
+  q_up: &q_up
+    model: disequilibrium
+    realizations: 100
+    parameters: *spinning_up
+    priors: {q_mean: *near, others: truth}
+    sampler: &lightest {live_points: 32, walk_steps: 8, effective_samples: 500}
+  q_down: &q_down
+    <<: *q_up
+    parameters: {q_mean: 0.5 Q0}
+  delta_r2: &delta_r2
+    <<: *q_up
+    model: propeller
+    parameters: *propeller
+    priors: {delta_r2: *near, others: truth}
+  delta_r: &delta_r
+    <<: *q_up
+    model: trapping
+    parameters: *trapping
+    priors: {delta_r: *near, others: truth}
+  # The same for a heavier star with a period of 5 s, which accretes 1300 times as fast.
+  q_up_fast:
+    <<: [*q_up, &fast_star {
+      star: {mass: 3.6e+33, radius: 1.2e+6, inertia: 1.8e+45},
+      equilibrium: {q0: 5.0e+16, mu: 1.2e+30, eta0: 0.7},
+      cadence: {epochs: 300, span: 1.0e+8, jitter: 0.8},
+      errors: {period: 1.0e-6, luminosity: 7.0e+34}}]
+  q_down_fast: {<<: [*q_down, *fast_star]}
+  delta_r2_fast: {<<: [*delta_r2, *fast_star]}
+  delta_r_fast: {<<: [*delta_r, *fast_star]}
+  # Every parameter, under the wide default priors, and against the other models.
+  disequilibrium: &full_disequilibrium
+    model: disequilibrium
+    realizations: 20
+    realizations_per_job: 4
+    parameters: *spinning_up
+    rivals: [linear, propeller, trapping]
+    states: true
+    sampler: {live_points: 160, effective_samples: 2000}
+  propeller: &full_propeller
+    <<: *full_disequilibrium
+    model: propeller
+    parameters: *propeller
+    rivals: [linear, disequilibrium, trapping]
+  trapping: &full_trapping
+    <<: *full_disequilibrium
+    model: trapping
+    parameters: *trapping
+    rivals: [linear, disequilibrium, propeller]
+  # Four times the span at the same cadence.
+  disequilibrium_2000:
+    <<: [&longer {
+      realizations: 4, realizations_per_job: 2, rivals: [], states: false,
+      cadence: {epochs: 2000, span: 1.2e+9}}, *full_disequilibrium]
+  propeller_2000: {<<: [*longer, *full_propeller]}
+  trapping_2000: {<<: [*longer, *full_trapping]}
+  # A tenfold swing of the accretion rate.
+  lognormal:
+    <<: *full_disequilibrium
+    fluctuations: lognormal
+    parameters: {q_mean: 2 Q0, sigma_q: 2.5e-4}
+    rivals: []

@@ -1,0 +1,25 @@
+# snakemake --profile profiles/slurm
+executor: slurm
+jobs: 50
+local-cores: 2
+retries: 2
+latency-wait: 60 # seconds for a file to appear on a shared file system
+
+# Memory (MB) and run time (minutes) are measured needs with room to spare; see docs/cluster.md.
+# Each retry asks for more.
+default-resources:
+  # Set these two if your cluster has no defaults. Nothing else needs an edit.
+  # slurm_account: my_account
+  # slurm_partition: my_partition
+  mem_mb: 800 * attempt
+  runtime: 5 * attempt
+set-resources:
+  fit_realizations:
+    mem_mb: 1000 * attempt
+    runtime: 30 * attempt**2
+  fit_first_realization:
+    mem_mb: 1000 * attempt
+    runtime: 15 * attempt**2
+  fit_source:
+    mem_mb: 2000 * attempt
+    runtime: 60 * attempt**2

@@ -1,0 +1,8 @@
+from spinflux.ensembles.statistics import aggregate
+from spinflux.storage import open_result, save
+from spinflux.workflow.jobs import job
+
+with job(snakemake) as log:
+    ensemble = aggregate([open_result(path).to_dataset() for path in snakemake.input])
+    save(ensemble, snakemake.output[0], config=snakemake.params.settings)
+    log(f"{ensemble.attrs['not_converged']} of {ensemble.sizes['realization']} did not converge")

@@ -1,0 +1,8 @@
+from spinflux.plots.posterior import intervals_figure
+from spinflux.plots.style import save_figure
+from spinflux.storage import open_result
+from spinflux.workflow.jobs import job
+
+with job(snakemake):
+    results = [open_result(path) for path in snakemake.input]
+    save_figure(intervals_figure(results), *snakemake.output)

@@ -1,0 +1,14 @@
+from spinflux.comparison import comparison_rows
+from spinflux.files import write_text
+from spinflux.storage import open_result
+from spinflux.tables import as_csv
+from spinflux.workflow.jobs import job
+
+with job(snakemake):
+    rows = comparison_rows(
+        snakemake.params.quoted,
+        open_result(snakemake.input.corner),
+        open_result(snakemake.input.ensemble),
+        [open_result(path) for path in snakemake.input.nonlinear],
+    )
+    write_text(snakemake.output[0], as_csv(rows))

@@ -1,0 +1,15 @@
+import shutil
+from pathlib import Path
+
+from spinflux.ensembles.records import fit_batch
+from spinflux.injection import Realization
+from spinflux.storage import open_result, save
+from spinflux.workflow.jobs import job
+
+with job(snakemake, snakemake.wildcards.name) as log:
+    stored = open_result(snakemake.input[0]).children
+    batch = {int(key): Realization.from_dataset(stored[key]) for key in sorted(stored, key=int)}
+    params, scratch = snakemake.params, Path(snakemake.output[0]).with_suffix(".finished")
+    records = fit_batch(batch, params.settings, scratch, params.code, snakemake.threads, log)
+    save(records, snakemake.output[0], config=params.settings)
+    shutil.rmtree(scratch)

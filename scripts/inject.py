@@ -1,0 +1,11 @@
+import xarray as xr
+
+from spinflux.injection import realize
+from spinflux.storage import save
+from spinflux.workflow.jobs import job
+
+with job(snakemake, snakemake.wildcards.name):
+    numbers = range(*map(int, snakemake.wildcards.batch.split("-")))
+    settings = snakemake.params.settings
+    batch = {str(number): realize(settings, number).to_dataset() for number in numbers}
+    save(xr.DataTree.from_dict(batch), snakemake.output[0], config=settings)

@@ -1,0 +1,8 @@
+from spinflux.plots.paper import corner_figure
+from spinflux.plots.style import save_figure
+from spinflux.storage import open_result
+from spinflux.workflow.jobs import job
+
+with job(snakemake):
+    narrow, wide = open_result(snakemake.input.narrow), open_result(snakemake.input.wide)
+    save_figure(corner_figure(narrow, wide), *snakemake.output)

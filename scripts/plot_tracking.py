@@ -1,0 +1,7 @@
+from spinflux.plots.paper import tracking_figure
+from spinflux.plots.style import save_figure
+from spinflux.storage import open_result
+from spinflux.workflow.jobs import job
+
+with job(snakemake):
+    save_figure(tracking_figure(open_result(snakemake.input[0])), *snakemake.output)

@@ -1,0 +1,19 @@
+import sys
+
+from spinflux.files import write_text
+from spinflux.sources.assembly import assemble, check_fittable
+from spinflux.sources.export import suspects_table
+from spinflux.storage import save
+from spinflux.workflow.jobs import job
+
+with job(snakemake, snakemake.params.name) as log:
+    params = snakemake.params
+    copies = dict(zip(params.urls, snakemake.input.downloads, strict=True))
+    data, suspects = assemble(params.name, params.settings, copies)
+    check_fittable(data, params.settings.get("split_at", []))
+    write_text(snakemake.output.suspects, suspects_table(suspects))
+    save(data.to_dataset(), snakemake.output.data, config=params.settings)
+    for note in data.notes:
+        log(note)
+        if note.startswith("Warning: "):
+            print(f"{params.name}: {note}", file=sys.stderr)

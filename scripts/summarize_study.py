@@ -1,0 +1,18 @@
+from pathlib import Path
+
+from spinflux.ensembles.statistics import model_choice, recovery
+from spinflux.files import write_text
+from spinflux.plots.ensembles import full_fits_figure, honest_widths_figure
+from spinflux.plots.style import save_figure
+from spinflux.storage import open_result
+from spinflux.tables import as_csv
+from spinflux.workflow.jobs import job
+
+with job(snakemake):
+    ensembles = {Path(path).stem: open_result(path).to_dataset() for path in snakemake.input}
+    output = snakemake.output
+    for path, tabulate in ((output.summary, recovery), (output.model_choice, model_choice)):
+        rows = ({"ensemble": name} | row for name, e in ensembles.items() for row in tabulate(e))
+        write_text(path, as_csv(rows, ["ensemble"], digits=3))
+    save_figure(honest_widths_figure(ensembles), *output.widths)
+    save_figure(full_fits_figure(ensembles), *output.full_fits)

@@ -1,0 +1,7 @@
+"""`python -m spinflux`."""
+
+import sys
+
+from spinflux.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Many realizations of a synthetic source."""

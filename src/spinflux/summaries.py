@@ -1,0 +1,149 @@
+"""A fit's numbers and verdict, as rows and as text."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from spinflux.tables import as_latex, latex_estimate, latex_number, latex_text, latex_unit
+
+Row = dict[str, Any]
+QUANTILE_COLUMNS = ("q05", "q16", "median", "q84", "q95")
+HEADLINE = ("mu", "b_surface", "q0", "q_mean", "s0", "s_mean", "eta0", "eta_mean", "t_drift")
+SOURCE_COLUMNS = ("source", "model", "interval", "mode", "mode_mass", "warnings")
+
+
+def free_names(result: Any) -> list[str]:
+    summary = result.summary
+    return summary.parameter.values[summary.role.isin(["free", "unconstrained"]).values].tolist()
+
+
+def _statuses(result: Any) -> dict[str, str]:
+    """Each value's role, with a derived one marked if it follows from an unconstrained one."""
+    summary = result.summary
+    roles = dict(zip(summary.parameter.values.tolist(), summary.role.values.tolist(), strict=True))
+    vague = {name for name, role in roles.items() if role == "unconstrained"}
+    for name, role in roles.items():
+        kind, _, driver = name.partition("_")
+        needs = {"gamma_omega", "eta0", "q_mean", "s_mean"}
+        if kind in ("tau", "rms") and driver != "omega":
+            needs = {f"gamma_{driver}"} | ({f"sigma_{driver}"} if kind == "rms" else set())
+        if role == "derived" and needs & vague and name != "r_m0":
+            roles[name] = "unconstrained"
+    return roles
+
+
+def parameter_rows(result: Any) -> Iterator[Row]:
+    """A row for each value in each mode. No median is taken across modes."""
+    summary, statuses = result.summary, _statuses(result)
+    for mode, mass in zip(summary["mode"].values, summary.mode_mass.values.tolist(), strict=True):
+        table = summary.mode_quantiles.sel(mode=mode).values.tolist()
+        for (name, status), quantiles in zip(statuses.items(), table, strict=True):
+            attributes = result.posterior[name].attrs
+            yield {
+                "parameter": name,
+                "unit": attributes["units"],
+                "mode": mode,
+                "mode_mass": mass,
+                **dict(zip(QUANTILE_COLUMNS, quantiles, strict=True)),
+                "status": status,
+                "meaning": attributes["long_name"],
+            }
+
+
+def _latex_cell(row: Row) -> str:
+    if row["status"] == "unconstrained":
+        return "unconstrained"
+    if row["status"] == "fixed":
+        return f"${latex_number(row['median'], 4)}$ (fixed)"
+    return latex_estimate(row["q16"], row["median"], row["q84"])
+
+
+def parameter_latex(result: Any) -> str:
+    cells: dict[str, list[str]] = {}
+    for row in parameter_rows(result):
+        symbol = result.posterior[row["parameter"]].attrs["symbol"]
+        start = [f"${symbol}$", latex_unit(row["unit"])]
+        cells.setdefault(row["parameter"], start).append(_latex_cell(row))
+    masses = result.summary.mode_mass.values
+    heads = [rf"Mode {k + 1} ({100 * mass:.0f}\%)" for k, mass in enumerate(masses)]
+    header = [latex_text(result.attrs["name"]), "Unit", *(heads if len(heads) > 1 else ["Value"])]
+    comments = ["Medians and 68% intervals.", *verdict(result).splitlines()]
+    return as_latex(header, cells.values(), filter(None, comments))
+
+
+def verdict(result: Any, with_notes: bool = True) -> str:
+    summary, notes = result.summary, json.loads(result.attrs["notes"])
+    warnings = [note.removeprefix("Warning: ") for note in notes if note.startswith("Warning: ")]
+    lines = [
+        f"{result.attrs['name']}, {result.attrs['model']} model: ln Z = "
+        f"{float(summary.log_evidence):.2f} +/- {float(summary.log_evidence_err):.2f}, from "
+        f"{float(summary.effective_samples):.0f} effective samples.",
+        *result.diagnostics.attrs["verdict"].splitlines(),
+        *(f"Data: {warning}" for warning in warnings),
+        *(note for note in notes if note.startswith("t_drift")),
+    ]
+    rest = [note for note in notes if not note.startswith(("Warning: ", "t_drift"))]
+    return "\n".join(lines + ["", "Notes:", *rest] * bool(rest and with_notes)) + "\n"
+
+
+def raised(result: Any) -> str:
+    warnings = result.diagnostics.warning
+    return " ".join(warnings.check.values[warnings.values != ""].tolist())
+
+
+def source_rows(result: Any) -> Iterator[Row]:
+    """A row for each mode, with the headline values. An unconstrained one is left blank."""
+    rows = list(parameter_rows(result))
+    for mode, mass in {row["mode"]: row["mode_mass"] for row in rows}.items():
+        about = result.attrs["name"], result.attrs["model"], result.attrs.get("interval", "")
+        found = dict(zip(SOURCE_COLUMNS, (*about, mode, mass, raised(result)), strict=True))
+        found["log_evidence"] = round(float(result.summary.log_evidence), 2)
+        for row in rows:
+            name, known = row["parameter"], row["status"] != "unconstrained"
+            if row["mode"] == mode and name in HEADLINE and known:
+                unit = f" [{row['unit']}]" if row["unit"] else ""
+                found[name + unit] = row["median"]
+                found |= {f"{name}_{level}": row[level] for level in ("q16", "q84")}
+        yield found
+
+
+def source_latex(rows: Sequence[Mapping[str, Any]]) -> str:
+    def estimate(row: Mapping[str, Any], name: str, unit: str) -> str:
+        if f"{name}_q16" not in row:
+            return "--"
+        return latex_estimate(row[f"{name}_q16"], row[f"{name} [{unit}]"], row[f"{name}_q84"])
+
+    header = ["Source", "Model", "Interval", "Mode's mass", r"$\mu$ (G cm$^3$)"]
+    cells = [
+        [
+            *(latex_text(str(row.get(key, ""))) for key in ("source", "model", "interval")),
+            f"{row['mode_mass']:.2f}" if "mode_mass" in row else "--",
+            estimate(row, "mu", "G cm3"),
+            estimate(row, "b_surface", "G"),
+            latex_text(row["warnings"]),
+        ]
+        for row in rows
+    ]
+    return as_latex(
+        [*header, r"$B_\mathrm{p}$ (G)", "Warnings"], cells, ["Medians and 68% intervals."]
+    )
+
+
+def model_rows(results: Sequence[Any]) -> Iterator[Row]:
+    """Evidences, and Bayes factors against the best model of the same interval."""
+    for result in results:
+        interval, own = result.attrs.get("interval", ""), result.summary
+        same = (other.summary for other in results if other.attrs.get("interval", "") == interval)
+        best = max(same, key=lambda summary: float(summary.log_evidence))
+        errors = float(own.log_evidence_err), float(best.log_evidence_err)
+        yield {
+            "model": result.attrs["model"],
+            "interval": interval,
+            "log_evidence": round(float(own.log_evidence), 3),
+            "log_evidence_err": round(errors[0], 3),
+            "ln_bayes_factor": round(float(own.log_evidence - best.log_evidence), 3),
+            "ln_bayes_factor_err": 0.0 if own is best else round(math.hypot(*errors), 3),
+            "converged": bool(own.converged),
+            "warnings": raised(result),
+        }

@@ -1,0 +1,76 @@
+"""CSV and LaTeX in which a name stays text."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+_LATEX = {char: "\\" + char for char in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': "''",
+    "[": "{[}",
+    "*": "{*}",
+}
+
+
+def _cell(value: Any, digits: int) -> Any:
+    if isinstance(value, float):
+        short = len(repr(float(value))) <= 12  # rounded already, as an evidence is
+        return "" if math.isnan(value) else f"{value:.{max(digits, 12 * short)}g}"
+    # A spreadsheet would run such a cell as a formula.
+    return "'" + value if isinstance(value, str) and value.startswith(tuple("=+-@\t")) else value
+
+
+def as_csv(rows: Iterable[Mapping[str, Any]], columns: Sequence[str] = (), digits: int = 6) -> str:
+    rows, text = list(rows), io.StringIO()
+    names = list(dict.fromkeys([*columns, *(name for row in rows for name in row)]))
+    writer = csv.DictWriter(text, names, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows({name: _cell(value, digits) for name, value in row.items()} for row in rows)
+    return text.getvalue()
+
+
+def latex_text(text: str) -> str:
+    return "".join(_LATEX.get(char, char) for char in " ".join(text.split()))
+
+
+def latex_unit(unit: str) -> str:
+    """'g cm-1 s-2' with its powers raised. Any other kind of unit is left as text."""
+    factors = [re.fullmatch(r"([A-Za-z]+)(-?\d+(?:/\d+)?)?", part) for part in unit.split()]
+    if not all(factors):
+        return latex_text(unit)
+    return " ".join(f[1] + (f"$^{{{f[2]}}}$" if f[2] else "") for f in factors if f)
+
+
+def latex_number(value: float, digits: int = 2) -> str:
+    if not math.isfinite(value):
+        return r"\infty"
+    mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
+    return mantissa + (rf"\times10^{{{int(exponent)}}}" if exponent else "")
+
+
+def latex_estimate(low: float, median: float, high: float) -> str:
+    """The median and its errors, to the second digit of the smaller error."""
+    smaller = min(median - low, high - median)
+    if not (math.isfinite(high) and smaller > 1e-9 * abs(median) > 0):
+        return f"${latex_number(median, 4)}$"
+    power = math.floor(math.log10(abs(median)))
+    power = 0 if -2 <= power <= 3 else power
+    places = max(1 - math.floor(math.log10(smaller)) + power, 0)
+    a, b, c = (f"{v / 10.0**power:.{places}f}" for v in (median, high - median, median - low))
+    return f"${a}^{{+{b}}}_{{-{c}}}" + (rf"\times10^{{{power}}}$" if power else "$")
+
+
+def as_latex(header: Sequence[str], rows: Iterable[Sequence[str]], comments: Iterable[str]) -> str:
+    """A tabular that needs no package. Its cells must be LaTeX already."""
+    lines = [f"% {' '.join(comment.split())}" for comment in comments]
+    lines += [rf"\begin{{tabular}}{{{'l' * len(header)}}}", r"\hline", " & ".join(header) + r" \\"]
+    lines += [r"\hline", *(" & ".join(row) + r" \\" for row in rows), r"\hline", r"\end{tabular}"]
+    return "\n".join(lines) + "\n"

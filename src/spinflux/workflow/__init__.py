@@ -1,0 +1,1 @@
+"""What the Snakemake workflow and the command line need around the science."""

@@ -1,0 +1,63 @@
+"""What every script of the workflow does around its own work."""
+
+import json
+import sys
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from spinflux.errors import InputError
+
+ERROR = "Error: "
+PROGRESS_SECONDS = 10.0
+
+
+@contextmanager
+def job(snakemake: Any, subject: str = "") -> Iterator[Callable[[str], None]]:
+    """Yield a function that writes to the log. Bad input ends the job without a traceback."""
+    path, start = Path(snakemake.log[0]), time.monotonic()
+
+    def log(message: str, mode: str = "a") -> None:
+        with suppress(OSError), path.open(mode, encoding="utf-8") as file:  # as on a full disk
+            print(message, file=file)
+
+    log(f"{snakemake.rule} {json.dumps(dict(snakemake.params.items()))}", "w")
+    try:
+        yield log
+    except InputError as error:
+        message = f"{ERROR}{subject + ': ' if subject else ''}{error}"
+        log(message)
+        sys.exit(message)
+    except Exception:
+        log(traceback.format_exc())
+        raise
+    log(f"done in {time.monotonic() - start:.1f} s, with at most {_peak_megabytes()} MB")
+
+
+def _peak_megabytes() -> int:
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak // (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def progress_to(log: Callable[[str], None]) -> Callable[[str, int], None]:
+    last = time.monotonic()
+
+    def report(status: str, calls: int) -> None:
+        nonlocal last
+        if time.monotonic() - last > PROGRESS_SECONDS:
+            log(f"{calls} likelihood calls; {status}")
+            last = time.monotonic()
+
+    return report
+
+
+def errors_in(folder: Path, since: float) -> list[str]:
+    """The messages of the jobs that failed on their input since a moment."""
+    logs = sorted(file for file in folder.rglob("*.log") if file.stat().st_mtime >= since)
+    lines = (line for log in logs for line in log.read_text("utf-8", "replace").splitlines())
+    return list(dict.fromkeys(line for line in lines if line.startswith(ERROR)))

@@ -1,0 +1,92 @@
+import sys
+import time
+
+from spinflux.errors import InputError
+from spinflux.models import model_file
+from spinflux.provenance import code_digest
+from spinflux.workflow.plan import PAPER, make_plan
+from spinflux.workflow.runs import claim_folder, download_path, explain_failures
+
+STARTED = time.time()
+ENVIRONMENT = str(ROOT / "envs/spinflux.yaml")
+SECTION_OF = {
+    "ensembles": "injections",
+    "calibration": "calibration",
+    "nonlinear_study": "nonlinear_study",
+}
+
+try:
+    PLAN = make_plan(config, workflow.configfiles)
+except InputError as error:
+    print(f"Error: {error}", file=sys.stderr)
+    sys.exit(1)
+
+
+wildcard_constraints:
+    study="|".join(SECTION_OF),
+    name="[^/]+",
+    model="[^/]+",
+    part=r"[^/]+(/interval-\d+)?",
+    batch=r"\d+-\d+",
+
+
+def code(script, *models):
+    """Snakemake does not see imported modules, so their checksum is a parameter of each job."""
+    return code_digest(ROOT / f"scripts/{script}.py", *map(model_file, models))
+
+
+def injection(wildcards):
+    return PLAN.synthetic[SECTION_OF[wildcards.get("study", "ensembles")]][wildcards.name]
+
+
+def source(wildcards):
+    return PLAN.sources[wildcards.name]
+
+
+def source_fit(wildcards):
+    return source(wildcards).fits[wildcards.part.split("/")[0]]
+
+
+def source_files(wildcards):
+    """A missing file must fail its own source and not the whole run, so it is no input."""
+    files = (Path(path).expanduser() for path in source(wildcards).paths)
+    return [str(file) for file in files if file.is_file()]
+
+
+def url_of(wildcards):
+    urls = (url for entry in PLAN.sources.values() for url in entry.urls)
+    return next(url for url in urls if download_path(url).endswith(wildcards.file))
+
+
+def source_fits(folders, models=None):
+    return [
+        f"results/sources/{folder}/{part}/fit.nc"
+        for folder in folders
+        for model in models or PLAN.sources[folder].fits
+        for part in PLAN.sources[folder].parts(model)
+    ]
+
+
+def source_products():
+    for folder, entry in PLAN.sources.items():
+        yield from (f"results/sources/{folder}/{part}/verdict.txt" for part in entry.all_parts)
+        if len(entry.fits) > 1:
+            yield f"results/sources/{folder}/models.csv"
+        if entry.reading.get("split_at"):
+            yield from (f"results/sources/{folder}/{model}/intervals.png" for model in entry.fits)
+    for folder, entry in PLAN.synthetic["injections"].items():
+        if folder not in PAPER:
+            yield f"results/injections/{folder}/verdict.txt"
+            yield f"results/injections/{folder}/identifiability.json"
+            yield f"results/ensembles/{folder}_recovery.png"
+
+
+def figure(stem, category, caption, **labels):
+    """A PDF, and a PNG that goes into the report."""
+    png = report(
+        f"{stem}.png",
+        caption=str(ROOT / f"workflow/report/{caption}.rst"),
+        category=category,
+        labels=labels or {"figure": caption},
+    )
+    return [f"{stem}.pdf", png]

@@ -1,0 +1,26 @@
+rule paper:
+    input:
+        expand("results/figures/{name}.png", name=["tracking", "corner", "ensemble", *PAPER[2:]]),
+        "results/comparison.csv",
+        "results/ensembles/table1_recovery.png",
+        "results/injections/table1/identifiability.json",
+
+
+rule sources:
+    input:
+        list(source_products()),
+        ["results/sources/summary.csv"] if PLAN.sources else [],
+
+
+rule calibration:
+    input:
+        [f"results/calibration/{name}_pp.png" for name in PLAN.synthetic["calibration"]],
+
+
+rule nonlinear_study:
+    input:
+        "results/nonlinear_study/summary.csv",
+        [
+            f"results/nonlinear_study/{name}_recovery.png"
+            for name in PLAN.synthetic["nonlinear_study"]
+        ],

@@ -1,0 +1,169 @@
+# JSON Schema, with four keywords that spinflux applies before it validates:
+#   x-unit: text such as "2.44 kpc" becomes a number in this unit
+#   x-wrap: a lone value becomes a list ("list"), or a mapping with this key
+#   x-date: an ISO date becomes an MJD
+#   x-unit-required: a bare number would be ambiguous
+$schema: https://json-schema.org/draft/2020-12/schema
+type: object
+additionalProperties: false
+required: [seed, sampler, injection_defaults, injections, quoted]
+properties:
+  seed: {type: integer, minimum: 0}
+  sampler: &sampler
+    type: object
+    additionalProperties: false
+    properties:
+      live_points: {type: integer, minimum: 32}
+      walk_steps: &count {type: integer, minimum: 1}
+      dlogz: {type: number, minimum: 0.001}
+      effective_samples: {type: integer, minimum: 200}
+      max_calls: *count
+      checkpoint_seconds: &not_negative {type: number, minimum: 0}
+  injection_defaults: &injection
+    type: object
+    additionalProperties: false
+    properties:
+      <<: &of_any_fit
+        sampler: *sampler
+        priors: &priors
+          type: object
+          additionalProperties:
+            type: [object, number, string, "null"]
+            additionalProperties: false
+            properties:
+              log_uniform: &ends
+                type: array
+                minItems: 2
+                maxItems: 2
+                items: &scaled {type: [number, string]}
+              uniform: *ends
+        star:
+          type: object
+          additionalProperties: false
+          properties:
+            mass:
+              {type: number, x-unit: g, minimum: 1.0e+32, maximum: 1.0e+34, examples: [1.4 Msun]}
+            radius: {type: number, x-unit: cm, minimum: 1.0e+5, maximum: 1.0e+10, examples: [10 km]}
+            inertia: {type: number, x-unit: g cm2, minimum: 1.0e+42, examples: [1e45 g cm2]}
+        fluctuations: {enum: [gaussian, lognormal]}
+        corrected: &flag {type: boolean}
+        max_step: &duration
+          {type: number, x-unit: s, x-unit-required: true, exclusiveMinimum: 0, examples: [5 d]}
+        forecast: *duration
+        drift_time: *flag
+        threads: *count
+      model: &text {type: string}
+      rivals: &models {type: array, x-wrap: list, uniqueItems: true, items: *text}
+      realizations: *count
+      realizations_per_job: *count
+      noise_of: *text
+      states: *flag
+      equilibrium:
+        type: object
+        additionalProperties: false
+        properties:
+          q0: {type: number, x-unit: g/s, exclusiveMinimum: 0, examples: [1e-10 Msun/yr]}
+          mu: &positive {type: number, exclusiveMinimum: 0}
+          eta0: *positive
+      parameters: {type: object, additionalProperties: *scaled}
+      draw: *priors
+      amplitude: *not_negative
+      substeps: *count
+      cadence:
+        type: object
+        additionalProperties: false
+        properties:
+          epochs: {type: integer, minimum: 5, maximum: 2000000}
+          span: &seconds {type: number, x-unit: s, exclusiveMinimum: 0, examples: [10 yr]}
+          jitter: &share {type: number, minimum: 0, maximum: 1}
+          gaps:
+            type: array
+            items: {type: array, minItems: 2, maxItems: 2, items: *seconds}
+          missing_periods: *share
+          missing_fluxes: *share
+      errors:
+        type: object
+        additionalProperties: false
+        properties:
+          period: {type: number, x-unit: s, exclusiveMinimum: 0, examples: [3 us]}
+          luminosity: {type: number, x-unit: erg/s, exclusiveMinimum: 0, examples: [1e34 erg/s]}
+  injections: &injections {type: object, additionalProperties: *injection}
+  calibration: *injections
+  nonlinear_study: *injections
+  sources:
+    type: object
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      x-wrap: data
+      properties:
+        <<: *of_any_fit
+        data: &file
+          type: object
+          x-wrap: file
+          additionalProperties: false
+          required: [file]
+          properties:
+            file: *text
+            columns: &columns
+              type: object
+              additionalProperties: false
+              properties:
+                time: &column {type: [string, integer]}
+                period: *column
+                frequency: *column
+                luminosity: *column
+                flux: *column
+                period_err: &errors
+                  {type: [string, integer, array], minItems: 1, maxItems: 2, items: *column}
+                frequency_err: *errors
+                luminosity_err: *errors
+                flux_err: *errors
+            units: &units
+              type: object
+              additionalProperties: false
+              properties:
+                {time: *text, period: *text, frequency: *text, luminosity: *text, flux: *text,
+                 period_err: *text, frequency_err: *text, luminosity_err: *text, flux_err: *text}
+            encoding: *text
+            max_chi_square: *positive
+            sha256: *text
+        spin: *file
+        flux: *file
+        columns: *columns
+        units: *units
+        models: {<<: *models, minItems: 1}
+        ranges:
+          type: array
+          examples: ["[[59900, 60050]]"]
+          items:
+            type: array
+            minItems: 2
+            maxItems: 2
+            examples: ["[[59900, 60050]]"]
+            items: &moment {type: number, x-date: true, examples: ["58700", "2019-08-05"]}
+        split_at: {type: array, x-wrap: list, uniqueItems: true, items: *moment}
+        bin_flux: *duration
+        mask: {type: array, x-wrap: list, items: {enum: [duplicates, outliers, small_errors]}}
+        orbit_corrected: *flag
+        spin_period: {type: number, x-unit: s, exclusiveMinimum: 0, examples: [103 s]}
+        distance: {type: number, x-unit: cm, minimum: 1.0e+18, examples: [2.44 kpc]}
+        distance_err: {type: number, x-unit: cm, minimum: 1.0e+12, examples: [0.1 kpc]}
+        conversion: *positive
+        conversion_err: *not_negative
+  quoted:
+    type: object
+    additionalProperties: false
+    properties:
+      outliers_below: *positive
+      corner: &quoted
+        type: object
+        additionalProperties: false
+        properties:
+          peak_error: &by_parameter {type: object, additionalProperties: *not_negative}
+          fwhm: *by_parameter
+          outliers: *by_parameter
+      ensemble: *quoted
+      disequilibrium: *quoted
+      propeller: *quoted
+      trapping: *quoted
