@@ -140,29 +140,34 @@ nonlinear_study:
   q_down_fast: {<<: [*q_down, *fast_star]}
   delta_r2_fast: {<<: [*delta_r2, *fast_star]}
   delta_r_fast: {<<: [*delta_r, *fast_star]}
-  # Every parameter, under the wide default priors, and against the other models.
+  # Every parameter, under the wide default priors.
   disequilibrium: &full_disequilibrium
     model: disequilibrium
     realizations: 20
-    realizations_per_job: 4
+    realizations_per_job: 5
     parameters: *spinning_up
-    rivals: [linear, propeller, trapping]
     states: true
-    sampler: {live_points: 160, effective_samples: 2000}
+    sampler: *light
   propeller: &full_propeller
     <<: *full_disequilibrium
     model: propeller
     parameters: *propeller
-    rivals: [linear, disequilibrium, trapping]
   trapping: &full_trapping
     <<: *full_disequilibrium
     model: trapping
     parameters: *trapping
-    rivals: [linear, disequilibrium, propeller]
+  # Each against the other models.
+  disequilibrium_choice:
+    <<: [&choice {
+      realizations: 10, states: false, sampler: {live_points: 64, effective_samples: 500}},
+      *full_disequilibrium]
+    rivals: [linear, propeller, trapping]
+  propeller_choice: {<<: [*choice, *full_propeller], rivals: [linear, disequilibrium, trapping]}
+  trapping_choice: {<<: [*choice, *full_trapping], rivals: [linear, disequilibrium, propeller]}
   # Four times the span at the same cadence.
   disequilibrium_2000:
     <<: [&longer {
-      realizations: 4, realizations_per_job: 2, rivals: [], states: false,
+      realizations: 3, realizations_per_job: 1, states: false,
       cadence: {epochs: 2000, span: 1.2e+9}}, *full_disequilibrium]
   propeller_2000: {<<: [*longer, *full_propeller]}
   trapping_2000: {<<: [*longer, *full_trapping]}
@@ -171,4 +176,4 @@ nonlinear_study:
     <<: *full_disequilibrium
     fluctuations: lognormal
     parameters: {q_mean: 2 Q0, sigma_q: 2.5e-4}
-    rivals: []
+    realizations: 10

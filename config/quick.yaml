@@ -17,7 +17,7 @@ calibration:
 
 nonlinear_study:
   q_up: {realizations: 3}
-  propeller: {realizations: 1, rivals: [linear], sampler: {live_points: 48, effective_samples: 400}}
+  propeller_choice: {realizations: 1, rivals: [linear]}
   q_down: null
   delta_r2: null
   delta_r: null
@@ -26,7 +26,10 @@ nonlinear_study:
   delta_r2_fast: null
   delta_r_fast: null
   disequilibrium: null
+  propeller: null
   trapping: null
+  disequilibrium_choice: null
+  trapping_choice: null
   disequilibrium_2000: null
   propeller_2000: null
   trapping_2000: null

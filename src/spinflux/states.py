@@ -7,6 +7,7 @@ import numpy as np
 from spinflux.arrays import Array, Value, Values
 from spinflux.drivers import fraction, matrix_root
 from spinflux.filters.base import Filter
+from spinflux.filters.linear import LinearFilter
 from spinflux.filters.schedule import Schedule
 from spinflux.filters.smoother import Moments, Track, track
 from spinflux.likelihood import Likelihood, make_filter
@@ -77,15 +78,18 @@ def observables(likelihood: Likelihood, kalman: Filter, state: Array) -> dict[st
 
 def _physical(likelihood: Likelihood, draws: Draws, state: Array) -> dict[str, Value]:
     data, scale = likelihood.observations, likelihood.model.efficiency_scale
-    found = observables(likelihood, filter_for(likelihood, draws), state)
+    kalman = filter_for(likelihood, draws)
+    found = observables(likelihood, kalman, state)
     if data.mean_period is None:  # nothing sets the scale of Q or S
         return {"flux": found["flux"], "q_relative": 1 + state[1], "eta_relative": 1 + state[3]}
     omega = likelihood.omega * (1 + state[0])
     found |= pulsar_of(likelihood, draws.values).states(omega, state[1:])
+    if isinstance(kalman, LinearFilter):  # the torque that this filter saw in the spin
+        found["torque"] = likelihood.star.inertia * likelihood.omega * kalman.spin_up(state)
     if scale is not None and scale not in draws.values:
         found["eta_relative"] = found.pop("eta")
-    unseen = () if data.has_period.any() else ("period", "omega")
-    unseen += () if data.has_flux.any() else ("flux",)  # type: ignore[assignment]
+    unseen = ["period", "omega"] * (not data.has_period.any())
+    unseen += ["flux"] * (not data.has_flux.any())
     return {name: value for name, value in found.items() if name not in unseen}
 
 

@@ -20,12 +20,11 @@ def replicate(likelihood: Likelihood, draws: Draws, rng: np.random.Generator) ->
         return root @ rng.standard_normal((count, root.shape[-1], 1))
 
     state = np.zeros((count, size, 1))
-    state[:, :kept] = noise_of(matrix_root(as_array(kalman.stationary, count)))
+    state[:, :kept] = noise_of(matrix_root(as_array(kalman.stationary, (count,))))
     state[:, 0] = schedule.first_spin
     history, previous = np.empty((kept, len(gaps), count)), np.nan
-    for n, matrices in enumerate(step_matrices(kalman, gaps)):
+    for n, (transition, noise) in enumerate(step_matrices(kalman, gaps, count)):
         if gaps[n] != previous:
-            transition, noise = (as_array(matrix, count) for matrix in matrices)
             root, previous = matrix_root(noise), gaps[n]
         state = transition @ state + noise_of(root)
         if isinstance(kalman, LinearFilter):

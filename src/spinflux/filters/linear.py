@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from spinflux.arrays import Matrix, Value, Values
 from spinflux.drivers import LinearSystem, driver_system
 from spinflux.filters.base import Filter, embed
-from spinflux.filters.belief import ETA, SPIN, Belief, Q, S
+from spinflux.filters.belief import ETA, SPIN, Belief, Q, S, dot
 from spinflux.filters.schedule import Epoch
 from spinflux.models import Model
 
@@ -34,6 +34,10 @@ class LinearFilter(Filter):
         self.system = linear_system(values)
         cov = self.stationary
         self.spin_offset = values.get("curvature", 0.0) * (cov[Q][Q] + cov[S][S] - 2 * cov[Q][S])
+
+    def spin_up(self, state: Value) -> Value:
+        drift = self.system.drift[SPIN]
+        return dot(drift, state) + drift[SPIN] * self.spin_offset
 
     def observe_flux(self, belief: Belief, epoch: Epoch) -> Value:
         level = self.values.get("flux_level", 1.0)

@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spinflux.arrays import Array, Matrix, Value
-from spinflux.filters.base import Filter, embed
-from spinflux.filters.belief import Belief
+from spinflux.arrays import Array, Matrix
+from spinflux.filters.base import Filter
 from spinflux.filters.schedule import Epoch, Schedule
 from spinflux.filters.steps import exact_step, halvings
 
@@ -32,34 +31,30 @@ class Track(NamedTuple):
     flux_innovation: Array
 
 
-def step_matrices(kalman: Filter, gaps: Array) -> Iterator[tuple[Matrix, Matrix]]:
-    """The transition and the noise of each row in turn."""
-    fastest = max(np.max(-row[i]) for i, row in enumerate(kalman.system.drift))
-    for chunk in np.array_split(gaps, -(-len(gaps) // CHUNK)):
-        distinct, kinds = np.unique(chunk, return_inverse=True)
-        lengths = distinct[:, None] if np.ndim(kalman.values["gamma_q"]) else distinct
-        step = exact_step(kalman.system, lengths, halvings(fastest, distinct[-1]))
-        transition, noise = kalman.matrices(step)
-        for kind in kinds:
-            yield _pick(transition, kind), _pick(noise, kind)
-
-
-def _pick(matrix: Matrix, kind: int) -> Matrix:
-    return [[e[kind] if isinstance(e, np.ndarray) else e for e in row] for row in matrix]
-
-
-def as_array(matrix: Matrix, count: int) -> Array:
-    array = np.empty((count, len(matrix), len(matrix[0])))
+def as_array(matrix: Matrix, shape: tuple[int, ...]) -> Array:
+    """With the matrix on the last two axes."""
+    array = np.empty((*shape, len(matrix), len(matrix[0])))
     for i, row in enumerate(matrix):
         for j, entry in enumerate(row):
-            array[:, i, j] = entry
+            array[..., i, j] = entry
     return array
 
 
-def _with_copy(belief: Belief, size: int, kept: int) -> Belief:
-    order = [*range(size), *range(kept)]
-    cov = [[belief.cov[i][j] for j in order] for i in order]
-    return Belief([belief.mean[i] for i in order], cov, belief.notes)
+def _as_lists(array: Array) -> Matrix:
+    """The inverse. One parameter vector gives scalars, which are faster than arrays of one."""
+    entries = array[0] if len(array) == 1 else np.ascontiguousarray(array.transpose(1, 2, 0))
+    return [list(row) for row in entries]
+
+
+def step_matrices(kalman: Filter, gaps: Array, count: int) -> Iterator[tuple[Array, Array]]:
+    """The transition and the noise of each row in turn, for `count` parameter vectors."""
+    fastest = max(np.max(-row[i]) for i, row in enumerate(kalman.system.drift))
+    for chunk in np.array_split(gaps, -(-len(gaps) // CHUNK)):
+        distinct, kinds = np.unique(chunk, return_inverse=True)
+        step = exact_step(kalman.system, distinct[:, None], halvings(fastest, distinct[-1]))
+        transition, noise = (as_array(m, (len(distinct), count)) for m in kalman.matrices(step))
+        for kind in kinds:
+            yield transition[kind], noise[kind]
 
 
 def track(kalman: Filter, schedule: Schedule, count: int) -> Track:
@@ -68,23 +63,26 @@ def track(kalman: Filter, schedule: Schedule, count: int) -> Track:
     both = [*range(kept), *range(size, size + kept)]
     mean, cov = np.empty((rows, count, 2 * kept)), np.empty((rows, count, 2 * kept, 2 * kept))
     period, flux = np.full((2, rows, count), np.nan)
-    belief = kalman.start()
-    for n, (transition, noise) in enumerate(step_matrices(kalman, schedule.columns.gap)):
+    belief, widened = kalman.start(), np.zeros((count, size + kept, kept))
+    widened[:, size:] = np.eye(kept)
+    last_mean = as_array([belief.mean[:kept]], (count,))[:, 0]
+    last_cov = as_array(belief.cov, (count,))[:, :kept, :kept]
+    for n, (transition, noise) in enumerate(step_matrices(kalman, schedule.columns.gap, count)):
         epoch = Epoch(*schedule.epochs[n].tolist())
-        belief = _with_copy(belief, size, kept)
-        belief.notes["determinant"] = 1.0  # not needed here, and it would overflow
-        widened = embed(transition, size + kept)
-        for i in range(size, size + kept):
-            widened[i][i] = 1.0
-        belief.predict(widened, embed(noise, size + kept))
+        widened[:, :size] = transition[..., :kept]
+        predicted = widened @ last_cov @ widened.swapaxes(1, 2)
+        predicted[:, :size, :size] += noise
+        belief.mean = _as_lists(last_mean[:, None] @ widened.swapaxes(1, 2))[0]
+        belief.cov = _as_lists(predicted)
         if epoch.has_flux:
             flux[n] = kalman.observe_flux(belief, epoch)
-        kalman.advance(belief, transition, noise, epoch)
+        kalman.advance(belief, _as_lists(transition), _as_lists(noise), epoch)
         if epoch.has_period:
-            innovation: Value = kalman.observe_period(belief, epoch)
+            innovation = kalman.observe_period(belief, epoch)
             period[n] = innovation if epoch.spin_known else np.nan
-        mean[n] = as_array([[belief.mean[i] for i in both]], count)[:, 0]
-        cov[n] = as_array([[belief.cov[i][j] for j in both] for i in both], count)
+        mean[n] = np.array([belief.mean[i] for i in both]).T
+        cov[n] = np.array([[belief.cov[i][j] for j in both] for i in both]).T
+        last_mean, last_cov = mean[n, :, :kept], cov[n, :, :kept, :kept]
     filtered = Moments(mean[..., :kept], cov[..., :kept, :kept])
     return Track(filtered, _smooth(mean, cov, kept), period, flux)
 

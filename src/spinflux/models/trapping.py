@@ -27,17 +27,14 @@ def accreted_fraction(a: Value, c: Value) -> Value:
     soft = np.maximum(x, 0.0) + np.log(1 + np.exp(-np.abs(x)))
     y = soft * (1 - np.log(1 + soft) / (2 + soft)) - m
     for _ in range(HALLEY_STEPS):
-        small = _logistic_tail(y)
-        spread = a * small * (1 - small)
-        miss, slope = y + m - a * small, 1 + spread
-        y = y - miss * slope / (slope**2 + 0.5 * miss * spread * (1 - 2 * small))
-    small = _logistic_tail(y)
-    return np.where(a > 2 * c, small, 1 - small)
-
-
-def _logistic_tail(y: Value) -> Value:
-    decay = np.exp(-y)
-    return decay / (1 + decay)
+        decay = np.exp(-y)
+        # The equation's miss and slope, times powers of 1 + e^-y that leave a single division.
+        whole, pull = 1 + decay, a * decay
+        miss, slope = (y + m) * whole - pull, whole * whole + pull
+        step = miss * slope * whole / (slope * slope + 0.5 * miss * pull * (1 - decay))
+        y = y - step
+    decay = decay * (1 + step * (1 + 0.5 * step))  # the last step is tiny
+    return np.where(a > 2 * c, decay, 1.0) / (1 + decay)
 
 
 def law(star: Star, omega: Value, q: Value, s: Value, parameters: Values) -> Accretion:

@@ -11,15 +11,8 @@ from spinflux.files import PathLike, atomic
 from spinflux.tables import latex_unit
 
 # Okabe and Ito's colours, which stay distinct under colour blindness.
-BLUE, GREEN, ORANGE, RED, PINK, SKY = (
-    "#0072B2",
-    "#009E73",
-    "#E69F00",
-    "#D55E00",
-    "#CC79A7",
-    "#56B4E9",
-)
-GREY = "#8C8C8C"
+BLUE, GREEN, ORANGE, RED = "#0072B2", "#009E73", "#E69F00", "#D55E00"
+PINK, SKY, GREY = "#CC79A7", "#56B4E9", "#8C8C8C"
 CYCLE = (BLUE, ORANGE, GREEN, RED, PINK, SKY, "black", GREY)
 OF_STATE = {"spin": RED, "omega": RED, "q": BLUE, "s": GREEN, "eta": ORANGE, "torque": PINK}
 TRUTH: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 0.8}
