@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-Array: TypeAlias = NDArray[np.float64]
+Array: TypeAlias = NDArray[np.floating]
 
 # A float, an array with one entry a parameter vector, or a symbol being traced for compilation.
 Value: TypeAlias = Any

@@ -162,9 +162,9 @@ def _complete(
     parameters = {name: np.full(count, value) for name, value in priors.parameters(cube).items()}
     factor = 1.0 if likelihood.is_luminosity else data.luminosity_factor
     luminosity = None
-    if factor is not None and (data.mean_flux or 0) > 0:
+    if factor is not None and (flux := data.mean_flux or 0.0) > 0:
         scatter = 0.0 if rng is None else data.luminosity_factor_err * rng.standard_normal(count)
-        luminosity = parameters.get("flux_mean", data.mean_flux) * factor * np.exp(scatter)
+        luminosity = parameters.get("flux_mean", flux) * factor * np.exp(scatter)
     omega = None if data.mean_period is None else likelihood.omega
     model, star = likelihood.model, likelihood.star
     with np.errstate(all="ignore"):

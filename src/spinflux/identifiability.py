@@ -33,7 +33,7 @@ def dynamics_matrix(parameters: Values) -> Array | None:
     """M = C A² O⁻¹, which gives the measurements' second derivatives from them and their first."""
     if observability_rank(parameters) < 4:
         return None
-    drift = np.array(linear_system(_white(parameters)).drift)
+    drift: Array = np.array(linear_system(_white(parameters)).drift)
     return np.linalg.solve(observability(parameters).T, (MEASUREMENT @ drift @ drift).T).T
 
 
@@ -41,7 +41,7 @@ def noise_covariances(parameters: Values, time: float) -> tuple[Array, Array]:
     """V, which the noise builds up in the state over `time`, and W = C V Cᵀ."""
     system = linear_system(_white(parameters))
     count = halvings(-np.diagonal(system.drift).min(), time)
-    state = np.array(exact_step(system, time, count).noise)
+    state: Array = np.array(exact_step(system, time, count).noise)
     return state, MEASUREMENT @ state @ MEASUREMENT.T
 
 

@@ -57,7 +57,8 @@ class Observations:
     def from_unsorted(cls, columns: Sequence[Array], **details: Any) -> "Observations":
         """Rows at one time are ordered by their values, so a file's own order never matters."""
         order = np.lexsort(columns[::-1])
-        return cls(**{k: c[order] for k, c in zip(COLUMNS, columns, strict=True)}, **details)
+        named: dict[str, Any] = {k: c[order] for k, c in zip(COLUMNS, columns, strict=True)}
+        return cls(**named, **details)
 
     def __len__(self) -> int:
         return len(self.time)

@@ -73,7 +73,12 @@ rule compare_with_paper:
         corner="results/injections/table1_narrow/fit.nc",
         nonlinear=expand("results/injections/{name}/fit.nc", name=PAPER[2:]),
     output:
-        report("results/comparison.csv", caption="../report/comparison.rst", category="Paper", labels={"figure": "comparison table"}),
+        report(
+            "results/comparison.csv",
+            caption="../report/comparison.rst",
+            category="Paper",
+            labels={"figure": "comparison table"},
+        ),
     log:
         "results/logs/paper/comparison.log",
     conda:

@@ -23,8 +23,8 @@ rule read_source:
         suspects="results/sources/{name}/suspects.csv",
     log:
         "results/logs/sources/{name}/read.log",
-    localrule: True
     priority: 1
+    localrule: True
     conda:
         ENVIRONMENT
     params:
@@ -44,9 +44,9 @@ rule fit_source:
         "results/sources/{name}/{part}/fit.nc",
     log:
         "results/logs/sources/{name}/{part}/fit.log",
-    threads: lambda w: source(w).threads
     conda:
         ENVIRONMENT
+    threads: lambda w: source(w).threads
     params:
         settings=source_fit,
         code=lambda w: code("fit_source", source_fit(w)["model"]),
@@ -60,8 +60,18 @@ rule describe_fit:
         "results/{folder}/fit.nc",
     output:
         multiext("results/{folder}/summary", ".csv", ".tex"),
-        [figure(f"results/{{folder}}/{kind}", "Sources", f"fit_{kind}", fit="{folder}", shows=kind) for kind in ("data", "corner", "tracking", "diagnostics")],
-        report("results/{folder}/verdict.txt", caption="../report/verdict.rst", category="Sources", labels={"fit": "{folder}", "shows": "verdict"}),
+        [
+            figure(
+                f"results/{{folder}}/{kind}", "Sources", f"fit_{kind}", fit="{folder}", shows=kind
+            )
+            for kind in ("data", "corner", "tracking", "diagnostics")
+        ],
+        report(
+            "results/{folder}/verdict.txt",
+            caption="../report/verdict.rst",
+            category="Sources",
+            labels={"fit": "{folder}", "shows": "verdict"},
+        ),
     log:
         "results/logs/{folder}/describe.log",
     conda:
@@ -94,7 +104,13 @@ rule compare_intervals:
     input:
         lambda w: source_fits([w.name], [w.model]),
     output:
-        figure("results/sources/{name}/{model}/intervals", "Sources", "intervals", fit="sources/{name}/{model}", shows="intervals"),
+        figure(
+            "results/sources/{name}/{model}/intervals",
+            "Sources",
+            "intervals",
+            fit="sources/{name}/{model}",
+            shows="intervals",
+        ),
     log:
         "results/logs/sources/{name}/{model}/intervals.log",
     conda:
@@ -110,7 +126,12 @@ rule gather_sources:
     input:
         source_fits(PLAN.sources),
     output:
-        report("results/sources/summary.csv", caption="../report/sources.rst", category="Sources", labels={"fit": "all sources", "shows": "table"}),
+        report(
+            "results/sources/summary.csv",
+            caption="../report/sources.rst",
+            category="Sources",
+            labels={"fit": "all sources", "shows": "table"},
+        ),
         "results/sources/summary.tex",
     log:
         "results/logs/sources/summary.log",

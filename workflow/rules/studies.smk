@@ -3,7 +3,9 @@ rule plot_calibration:
     input:
         "results/calibration/{name}.nc",
     output:
-        figure=figure("results/calibration/{name}_pp", "Calibration", "calibration", ensemble="{name}"),
+        figure=figure(
+            "results/calibration/{name}_pp", "Calibration", "calibration", ensemble="{name}"
+        ),
         table="results/calibration/{name}_pp.csv",
     log:
         "results/logs/calibration/{name}/plot.log",

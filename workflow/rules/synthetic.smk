@@ -21,9 +21,9 @@ rule fit_realizations:
         "results/work/{study}/{name}/fits-{batch}.nc",
     log:
         "results/logs/{study}/{name}/fit-{batch}.log",
-    threads: lambda w: injection(w).threads
     conda:
         ENVIRONMENT
+    threads: lambda w: injection(w).threads
     params:
         settings=lambda w: injection(w).fit,
         code=lambda w: code("fit_realizations", *injection(w).models),
@@ -53,7 +53,9 @@ rule describe_ensemble:
     input:
         rules.aggregate.output,
     output:
-        figure=figure("results/{study}/{name}_recovery", "Ensembles", "recovery", ensemble="{study}/{name}"),
+        figure=figure(
+            "results/{study}/{name}_recovery", "Ensembles", "recovery", ensemble="{study}/{name}"
+        ),
         recovery="results/{study}/{name}_recovery.csv",
         checks="results/{study}/{name}_checks.csv",
     log:
@@ -74,9 +76,9 @@ rule fit_first_realization:
         "results/injections/{name}/fit.nc",
     log:
         "results/logs/ensembles/{name}/fit-first.log",
-    threads: lambda w: injection(w).threads
     conda:
         ENVIRONMENT
+    threads: lambda w: injection(w).threads
     params:
         settings=lambda w: injection(w).fit,
         code=lambda w: code("fit_first_realization", injection(w).fit["model"]),

@@ -95,7 +95,6 @@ properties:
     additionalProperties:
       type: object
       additionalProperties: false
-      x-wrap: data
       properties:
         <<: *of_any_fit
         data: &file

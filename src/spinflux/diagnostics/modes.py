@@ -36,9 +36,12 @@ def label_modes(points: Array, effective_size: float) -> NDArray[np.intp]:
     """The mode of each draw (a row of `points`), numbered from 0 by falling mass."""
     labels = np.zeros(len(points), dtype=np.intp)
     least, independent = LEAST_MASS * len(points), min(effective_size / len(points), 1.0)
+    # Copies of one heavy sample are no mode.
+    _, kind, copies = np.unique(points, axis=0, return_inverse=True, return_counts=True)
+    ordinary = copies[kind] <= max(least / 8, 4 * np.median(copies))
     for new in range(1, MOST_MODES):
         cuts = [
-            (*_valley(column[labels == mode], least, independent), mode, k)
+            (*_valley(column[ordinary & (labels == mode)], least, independent), mode, k)
             for mode in range(new)
             for k, column in enumerate(points.T)
         ]

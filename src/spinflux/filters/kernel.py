@@ -94,7 +94,7 @@ def compile_kernel(program: Program) -> Callable[..., None]:
         table: Any,
         out: Any,
     ) -> None:
-        state = _new_state(key)  # type: ignore[call-arg]
+        state: Any = _new_state(key)  # type: ignore[call-arg]
         scalar, rows = np.empty(1), len(epochs)
         run: Any = _run
         for block in range(len(parameters)):

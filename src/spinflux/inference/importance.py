@@ -16,10 +16,12 @@ from spinflux.inference.settings import SamplerSettings
 from spinflux.inference.target import Target
 
 COMPONENTS_PER_DIMENSION = 7
+DRAWS_PER_DIMENSION = 600  # in a round, at least; fewer cannot train that many components
 TRAINING_POINTS = 12000
 FEWEST_ROUNDS, MOST_ROUNDS = 3, 12
 GOOD_EFFICIENCY = 0.2
 FINAL_BATCHES = 12
+ATTEMPTS, ENOUGH = 3, 0.4  # start the final draws again, below this share of the samples asked for
 
 
 class _Frame(NamedTuple):
@@ -70,6 +72,36 @@ def _joined(batches: list[_Draws]) -> _Draws:
     return _Draws(*(np.concatenate(column) for column in zip(*batches, strict=True)))
 
 
+def _first_mixture(nested: WeightedSamples, rng: np.random.Generator) -> tuple[Mixture, _Frame]:
+    # Flattened weights make it wider than the posterior, and better populated.
+    flattened = nested.weight**0.7
+    cube, weight = _thinned(nested.cube, flattened / flattened.sum(), rng)
+    cov = np.atleast_2d(np.cov(cube.T, aweights=weight, bias=True))
+    cov += np.diag(1e-10 * cov.diagonal() + 1e-24)
+    frame = _Frame(weight @ cube, np.linalg.cholesky(cov))
+    points = frame.from_cube(cube)
+    mixture = seed_mixture(points, weight, COMPONENTS_PER_DIMENSION * cube.shape[1], rng)
+    return improve(mixture, points, weight, 25), frame
+
+
+def _refitted(mixture: Mixture, draws: _Draws, rng: np.random.Generator) -> Mixture:
+    # Clipping the heaviest weights (Ionides 2008) keeps one draw from taking a component.
+    weight = _normalized(draws.log_weight)
+    weight = np.minimum(weight, np.sort(weight)[-int(np.sqrt(len(weight)) / 4) - 1] + 1e-300)
+    return improve(mixture, *_thinned(draws.points, weight / weight.sum(), rng), 12)
+
+
+def _weighted(draws: _Draws) -> WeightedSamples:
+    weight, top = _normalized(draws.log_weight), draws.log_weight.max()
+    return WeightedSamples(
+        draws.cube,
+        draws.log_likelihood,
+        weight,
+        log_evidence=float(top + np.log(np.mean(np.exp(draws.log_weight - top)))),
+        log_evidence_err=float(np.sqrt(max(np.sum(weight**2) - 1 / len(weight), 0.0))),
+    )
+
+
 def refine(
     target: Target,
     nested: WeightedSamples,
@@ -77,45 +109,31 @@ def refine(
     rng: np.random.Generator,
     progress: Progress,
 ) -> WeightedSamples:
-    # Flattened weights make the first mixture wider than the posterior, and better populated.
-    flattened = nested.weight**0.7
-    cube, weight = _thinned(nested.cube, flattened / flattened.sum(), rng)
-    cov = np.atleast_2d(np.cov(cube.T, aweights=weight, bias=True))
-    cov += np.diag(1e-10 * cov.diagonal() + 1e-24)
-    frame = _Frame(weight @ cube, np.linalg.cholesky(cov))
-    points = frame.from_cube(cube)
-    mixture = seed_mixture(points, weight, COMPONENTS_PER_DIMENSION * target.dimensions, rng)
-    mixture = improve(mixture, points, weight, 25)
-
-    batch, history = 2 * settings.effective_samples, []
+    mixture, frame = _first_mixture(nested, rng)
+    batch = max(2 * settings.effective_samples, DRAWS_PER_DIMENSION * target.dimensions)
+    history = []
     for done in range(1, MOST_ROUNDS + 1):
-        draws = _draw(target, mixture, frame, batch, rng)
-        history.append(draws)
-        efficiency = 1 / np.sum(_normalized(draws.log_weight) ** 2) / batch
+        history.append(_draw(target, mixture, frame, batch, rng))
+        efficiency = _weighted(history[-1]).effective_size / batch
         progress(f"importance sampling, efficiency {efficiency:.0%}", target.calls)
-        recent = _joined(history[-3:])
-        # Clipping the heaviest weights (Ionides 2008) keeps one draw from taking a component.
-        weight = _normalized(recent.log_weight)
-        weight = np.minimum(weight, np.sort(weight)[-int(np.sqrt(len(weight)) / 4) - 1] + 1e-300)
-        mixture = improve(mixture, *_thinned(recent.points, weight / weight.sum(), rng), 12)
+        mixture = _refitted(mixture, _joined(history[-3:]), rng)
         adapted = done >= FEWEST_ROUNDS and efficiency > GOOD_EFFICIENCY
         if adapted or efficiency > 2 * GOOD_EFFICIENCY or target.calls >= settings.max_calls:
             break
 
-    history = []
-    for _ in range(FINAL_BATCHES):
-        history.append(_draw(target, mixture, frame, batch, rng))
-        draws = _joined(history)
-        weight = _normalized(draws.log_weight)
-        effective = 1 / np.sum(weight**2)
-        progress(f"importance sampling, {effective:.0f} effective samples", target.calls)
-        if effective >= settings.effective_samples or target.calls >= settings.max_calls:
+    attempts = []
+    for _ in range(ATTEMPTS):
+        history = []
+        for _ in range(FINAL_BATCHES):
+            history.append(_draw(target, mixture, frame, batch, rng))
+            samples = _weighted(_joined(history))
+            size, spent = samples.effective_size, target.calls >= settings.max_calls
+            progress(f"importance sampling, {size:.0f} effective samples", target.calls)
+            if size >= settings.effective_samples or spent:
+                break
+        attempts.append(samples)
+        if size >= ENOUGH * settings.effective_samples or spent:
             break
-    top = draws.log_weight.max()
-    return WeightedSamples(
-        draws.cube,
-        draws.log_likelihood,
-        weight,
-        log_evidence=float(top + np.log(np.mean(np.exp(draws.log_weight - top)))),
-        log_evidence_err=float(np.sqrt(max(1 / effective - 1 / len(weight), 0.0))),
-    )
+        # A few heavy draws have found a region that the mixture misses.
+        mixture = _refitted(mixture, _joined(history), rng)
+    return max(attempts, key=lambda attempt: attempt.effective_size)

@@ -37,7 +37,7 @@ class PriorSet:
         self.free = list(self.ranges)
         self.logarithmic = np.array([kind == "log_uniform" for kind, _, _ in self.ranges.values()])
         ends = [np.log(r[1:]) if r[0] == "log_uniform" else r[1:] for r in self.ranges.values()]
-        self._low, high_ends = np.reshape(ends, (-1, 2)).T
+        self._low, high_ends = np.array(ends, dtype=float).reshape(-1, 2).T
         self._width = high_ends - self._low
 
     def parameters(self, cube: Array) -> dict[str, Value]:

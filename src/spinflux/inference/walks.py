@@ -42,8 +42,8 @@ class BatchedWalks(InternalSampler):
             trial_log_l = self.target()(trial)
             better = trial_log_l > floor
             points[better], log_l[better] = trial[better], trial_log_l[better]
-            accepted += np.count_nonzero(better & ordinary[step])
-        rate = accepted / max(np.count_nonzero(ordinary), 1)
+            accepted += int(np.count_nonzero(better & ordinary[step]))
+        rate = accepted / max(int(ordinary.sum()), 1)
         self.scale = float(np.clip(self.scale * np.exp(2 * (rate - ACCEPTANCE)), 1e-4, 1.5))
         return [
             SamplerReturn(point, point, value, self.steps, [], None, None)

@@ -43,6 +43,7 @@ def _spectrum(axis: Any, checks: Any, series: str) -> None:
         shade = {"color": style.ORANGE, "alpha": 0.4, "linewidth": 0}
         axis.fill_between(frequency, levels[0], levels[-1], label="simulated, 90%", **shade)
         axis.loglog(frequency, checks[f"{series}_power"], "k.-", label="data")
+        axis.tick_params(axis="x", which="minor", labelbottom=False)
         axis.legend(fontsize=9)
 
 
@@ -54,7 +55,8 @@ def diagnostics_figure(result: Any) -> Figure:
     ]
     heights = [2.7 * len(shown), 0.18 * len(lines) + 0.2]
     figure = Figure(figsize=(12.5, sum(heights)), layout="constrained")
-    top, bottom = figure.subfigures(2, height_ratios=heights)
+    parts: Any = figure.subfigures(2, height_ratios=heights)
+    top, bottom = parts
     for axes, series in zip(top.subplots(len(shown), 4, squeeze=False), shown, strict=True):
         _innovations(axes[:3], checks, series)
         _spectrum(axes[3], checks, series)

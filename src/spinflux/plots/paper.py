@@ -70,7 +70,7 @@ def corner_figure(narrow: Any, wide: Any) -> Figure:
     draw_corner(figure, behind, labels, style.ORANGE, **options)
     draw_corner(figure, front, labels, "black", truths=truth[0], **options)
     for axis in figure.axes[:: len(names) + 1]:
-        axis.set_ylim(0, 1.1 * max(patch.get_path().vertices[:, 1].max() for patch in axis.patches))
+        axis.autoscale(axis="y")  # to the taller of the two histograms
     legend = {"priors near the injection (68%, 95%)": "black", "wide priors": style.ORANGE}
     return finish_corner(figure, legend | {"injected": style.BLUE})
 
@@ -124,7 +124,8 @@ def _posterior_panel(canvas: Any, result: Any, names: list[str]) -> None:
 def nonlinear_figure(result: Any) -> Figure:
     second_state = "q" if result.attrs["model"] == "disequilibrium" else "eta"
     figure = Figure(figsize=(12, 6), layout="constrained")
-    left, right = figure.subfigures(1, 2, width_ratios=[1.15, 1])
+    halves: Any = figure.subfigures(1, 2, width_ratios=[1.15, 1])
+    left, right = halves
     axes, data = left.subplots(4, sharex=True), result.observed_data
     for axis, series in zip(axes, ("period", "flux"), strict=False):
         axis.plot(data.time, data[series], ".", color="0.25", markersize=2.5)

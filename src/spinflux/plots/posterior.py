@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 
 from spinflux.arrays import Array
 from spinflux.plots import style
+from spinflux.quantities import ERROR_TERMS
 from spinflux.summaries import free_names
 
 CONTOURS = (0.68, 0.95)
@@ -52,19 +53,23 @@ def finish_corner(figure: Figure, legend: dict[str, str]) -> Figure:
     margin = 1.15 / figure.get_figwidth()
     figure.subplots_adjust(margin, margin, 1 - margin / 4, 1 - margin / 2, 0.06, 0.06)
     for axis in figure.axes:
-        axis.xaxis.set_label_coords(0.5, -0.42)
-        axis.yaxis.set_label_coords(-0.42, 0.5)
+        for own, place in ((axis.xaxis, (0.5, -0.36)), (axis.yaxis, (-0.36, 0.5))):
+            own.set_label_coords(*place)
+            own.label.set_fontsize(13)
     handles = [Line2D([], [], color=colour, label=text) for text, colour in legend.items()]
-    figure.legend(handles=handles, loc="upper right", bbox_to_anchor=(0.97, 0.92), fontsize=12)
+    figure.legend(handles=handles, loc="upper right", bbox_to_anchor=(0.97, 0.92), fontsize=13)
     return figure
 
 
 def corner_figure(result: Any) -> Figure:
-    posterior, names = result.posterior, free_names(result)
+    posterior = result.posterior
+    names = [name for name in free_names(result) if name not in (*ERROR_TERMS, "flux_mean")]
     names += ["mu"] * ("mu" in posterior)
     names = [name for name in names if np.ptp(posterior[name].values) > 0]
     if not names:
-        return style.titled(Figure(figsize=(7, 1)), f"{style.name_of(result)}: nothing is free")
+        return style.titled(
+            Figure(figsize=(7, 1)), f"{style.name_of(result)}: no physical parameter is free"
+        )
     logs = [bool((posterior[name] > 0).all()) and "rho" not in name for name in names]
 
     def shown(values: Any) -> Array:

@@ -73,4 +73,5 @@ def states_figure(result: Any) -> Figure:
     axes[-1].set_xlabel(style.clock(states)[1])
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
     figure.align_ylabels()
-    return style.titled(figure, style.name_of(result))
+    modes = result.summary.sizes["mode"]
+    return style.titled(figure, style.name_of(result) + f" (mixing {modes} modes)" * (modes > 1))

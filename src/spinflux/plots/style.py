@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from spinflux.files import PathLike, atomic
-from spinflux.tables import latex_unit
+from spinflux.tables import latex_text, latex_unit
 
 # Okabe and Ito's colours, which stay distinct under colour blindness.
 BLUE, GREEN, ORANGE, RED = "#0072B2", "#009E73", "#E69F00", "#D55E00"
@@ -22,6 +22,7 @@ mpl.rcParams.update(
         "font.size": 10,
         "axes.formatter.use_mathtext": True,
         "axes.formatter.limits": (-3, 5),
+        "axes.formatter.useoffset": False,
         "legend.frameon": False,
         "pdf.fonttype": 42,
     }
@@ -33,7 +34,7 @@ def state_colour(name: str) -> str:
 
 
 def unit_text(unit: str) -> str:
-    return latex_unit(unit) if "/" not in unit.replace("1/2", "") else unit.replace("$", r"\$")
+    return unit.replace("$", r"\$") if latex_unit(unit) == latex_text(unit) else latex_unit(unit)
 
 
 def label(symbol: str, unit: str = "", log: bool = False) -> str:
@@ -65,7 +66,7 @@ def grid(count: int, columns: int, width: float, height: float) -> tuple[Figure,
 
 
 def titled(figure: Figure, text: str) -> Figure:
-    figure.suptitle(text, parse_math=False)
+    figure.suptitle(text, parse_math=False, fontsize=max(12, 1.1 * figure.get_figwidth()))
     return figure
 
 

@@ -16,7 +16,7 @@ BLOCK = 2880
 
 
 def _cells(column: Any) -> np.ndarray:
-    data = np.ma.asarray(column)
+    data: Any = np.ma.asarray(column)
     if data.dtype.kind in "biuf":
         return data.astype(float).filled(np.nan)
     return np.array([str(cell).strip() for cell in data.astype(str).filled("")], dtype=object)

@@ -20,8 +20,17 @@ SECTIONS = ("injections", "calibration", "nonlinear_study")
 PAPER = ("table1", "table1_narrow", "disequilibrium", "propeller", "trapping")
 _FILES = ("data", "spin", "flux")
 _OF_FIT = ("priors", "star", "fluctuations", "corrected", "max_step", "forecast", "drift_time")
-_OF_SIMULATION = ("model", "star", "equilibrium", "parameters", "amplitude", "fluctuations")
-_OF_SIMULATION += ("substeps", "cadence", "errors")  # type: ignore[assignment]
+_OF_SIMULATION = (
+    "model",
+    "star",
+    "equilibrium",
+    "parameters",
+    "amplitude",
+    "fluctuations",
+    "substeps",
+    "cadence",
+    "errors",
+)
 
 
 @dataclass(frozen=True)
@@ -166,7 +175,7 @@ def _source(config: Settings, name: str) -> Source:
     known = {key for model in models.values() for key in (*model.required, *model.optional)}
     fits = {}
     for file, model in models.items():
-        fit = {"corrected": True} | _fit_settings(config, entry, file)
+        fit: Settings = {"corrected": True} | _fit_settings(config, entry, file)
         fit["star"] = config["injection_defaults"]["star"] | entry.get("star", {})
         # With several models, each takes the priors and the fluctuations that apply to it.
         theirs = known - {*model.required, *model.optional}
@@ -197,7 +206,7 @@ def _without_removed(config: Mapping[str, Any]) -> Settings:
     """Config files are merged, so `name: null` is the way to take an entry out."""
     return {
         key: {name: entry for name, entry in value.items() if entry is not None}
-        if key in (*SECTIONS, "sources") and isinstance(value, Mapping)
+        if key in SECTIONS and isinstance(value, Mapping)
         else value
         for key, value in config.items()
     }
