@@ -1,8 +1,8 @@
 include: "workflow/Snakefile"
 
 
-rule all:
+# Snakemake takes no default target from an included file.
+rule default:
     default_target: True
     input:
-        rules.paper.input,
-        rules.sources.input,
+        rules.all.input,

@@ -2,6 +2,9 @@
 
 seed: 1
 
+# What plain `snakemake` builds. The others are calibration and nonlinear_study.
+targets: [paper, sources]
+
 # Your own pulsars. config/examples has full entries; the least is
 #   sources:
 #     My pulsar: {data: path/to/table.csv}

@@ -1,5 +1,16 @@
-# Every rule, small: snakemake --cores 2 --configfile config/quick.yaml -- all calibration nonlinear_study
+# Every rule but the one that downloads, small: snakemake --cores 2 --configfile config/quick.yaml
 # Snakemake merges this over config.yaml. Its results show that the workflow runs, and no more.
+
+targets: [paper, sources, calibration, nonlinear_study]
+
+sources:
+  simulated:
+    data: config/examples/simulated.csv
+    models: [linear, disequilibrium]
+    split_at: [2.4e+7]
+    priors:
+      {gamma_q: 1.0e-7, gamma_s: 3.0e-7, gamma_eta: 5.0e-7,
+       sigma_q: 3.2e-5, sigma_s: 5.5e-5, sigma_eta: 7.1e-5}
 
 sampler: {live_points: 48, walk_steps: 10, effective_samples: 400}
 

@@ -1,8 +1,9 @@
 """The paper's numbers beside ours.
 
-The paper does not define them. Here both come from a Gaussian kernel density of log10 of the
-posterior's draws, or of an ensemble's estimates, with Silverman's robust bandwidth: the peak is
-its highest point, and the FWHM spans its outermost crossings of half that height.
+The paper does not define them. Here both come from a Gaussian kernel density of log10 of the n
+draws of a posterior, or of an ensemble's n estimates, with a bandwidth of 0.9 n^(-1/7) robust
+standard deviations. The peak is its highest point. The FWHM spans its outermost crossings of half
+that height, less the kernel's own FWHM in quadrature.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -19,12 +20,13 @@ def peak_and_fwhm(values: Array) -> tuple[float, float]:
     """Of log10(values)."""
     logs = np.log10(np.ravel(values))
     quartiles = np.quantile(logs, [0.25, 0.75])
-    width = 0.9 * min(logs.std(), np.ptp(quartiles) / 1.34) * len(logs) ** -0.2
+    width = 0.9 * min(logs.std(), np.ptp(quartiles) / 1.34) * len(logs) ** (-1 / 7)
     if width == 0:
         return float(np.median(logs)), 0.0
     grid = np.linspace(logs.min() - 2 * width, logs.max() + 2 * width, 2000)
     density = np.exp(-0.5 * ((grid[:, None] - logs) / width) ** 2).sum(axis=1)
-    return float(grid[density.argmax()]), float(np.ptp(grid[density >= density.max() / 2]))
+    spread = np.ptp(grid[density >= density.max() / 2])
+    return float(grid[density.argmax()]), float(max(spread**2 - (2.355 * width) ** 2, 0) ** 0.5)
 
 
 def absolute_parameters(values: Any, names: list[str]) -> dict[str, Array]:

@@ -55,8 +55,7 @@ class Observations:
 
     @classmethod
     def from_unsorted(cls, columns: Sequence[Array], **details: Any) -> "Observations":
-        """Rows at one time are ordered by their values, so a file's own order never matters."""
-        order = np.lexsort(columns[::-1])
+        order = np.argsort(columns[0], kind="stable")
         named: dict[str, Any] = {k: c[order] for k, c in zip(COLUMNS, columns, strict=True)}
         return cls(**named, **details)
 

@@ -16,7 +16,7 @@ SECTION_OF = {
 }
 
 try:
-    PLAN = make_plan(config, workflow.configfiles)
+    PLAN = make_plan(config, workflow.configfiles, ROOT)
 except InputError as error:
     print(f"Error: {error}", file=sys.stderr)
     sys.exit(1)

@@ -24,3 +24,9 @@ rule nonlinear_study:
             f"results/nonlinear_study/{name}_recovery.png"
             for name in PLAN.synthetic["nonlinear_study"]
         ],
+
+
+rule all:
+    default_target: True
+    input:
+        [getattr(rules, target).input for target in PLAN.targets],

@@ -6,9 +6,10 @@
 $schema: https://json-schema.org/draft/2020-12/schema
 type: object
 additionalProperties: false
-required: [seed, sampler, injection_defaults, injections, quoted]
+required: [seed, targets, sampler, injection_defaults, injections, quoted]
 properties:
   seed: {type: integer, minimum: 0}
+  targets: {type: array, x-wrap: list, items: {enum: [paper, sources, calibration, nonlinear_study]}}
   sampler: &sampler
     type: object
     additionalProperties: false

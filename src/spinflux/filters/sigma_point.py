@@ -21,6 +21,7 @@ from spinflux.models import Accretion, Model
 from spinflux.star import Star
 
 SPIN_NUDGE = 1e-5  # the fractional step of the torque's derivative with respect to Ω
+RUNAWAY = 100.0  # a spin that may be this many times its mean makes the parameters impossible
 TINY = 1e-100
 
 
@@ -137,3 +138,5 @@ class SigmaPointFilter(Filter):
             belief.cov[SPIN][k] = belief.cov[k][SPIN] = entry
         belief.cov[SPIN][SPIN] = variance + unexplained
         belief.mean[SPIN] = belief.mean[SPIN] + epoch.gap * damping * line.mean
+        strayed = belief.mean[SPIN] ** 2 + belief.cov[SPIN][SPIN] * epoch.spin_known
+        belief.count(np.where(strayed < RUNAWAY**2, 0.0, np.inf), 1.0)

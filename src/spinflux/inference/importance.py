@@ -98,7 +98,7 @@ def _weighted(draws: _Draws) -> WeightedSamples:
         draws.log_likelihood,
         weight,
         log_evidence=float(top + np.log(np.mean(np.exp(draws.log_weight - top)))),
-        log_evidence_err=float(np.sqrt(max(np.sum(weight**2) - 1 / len(weight), 0.0))),
+        log_evidence_err=float(np.sqrt(max(float(weight @ weight) - 1 / len(weight), 0.0))),
     )
 
 

@@ -92,6 +92,6 @@ def read_flux(
                 "unit, as in `units: {luminosity: 1e36 erg/s}`."
             )
         return values, errors, LUMINOSITY_UNIT
-    if "erg" in unit.lower() and factor(unit, "erg/s/cm2"):
+    if ("erg" in unit.lower() or "W" in unit) and factor(unit, "erg/s/cm2"):
         return *_with_errors(table, choice, units, "erg/s/cm2", notes), ENERGY_FLUX_UNIT
     return *_with_errors(table, choice, units, None, notes), unit or UNKNOWN_UNIT

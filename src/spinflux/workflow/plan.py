@@ -82,6 +82,7 @@ class Source:
 class Plan:
     synthetic: dict[str, dict[str, Injection]]  # section -> folder -> injection
     sources: dict[str, Source]  # by folder
+    targets: list[str]
     quoted: Settings
 
 
@@ -154,11 +155,19 @@ def _injection(config: Settings, section: str, name: str) -> Injection:
     return Injection(simulation, fit, *counts)
 
 
-def _source(config: Settings, name: str) -> Source:
+def _found(file: str, root: Path | None) -> str:
+    """A path counts from the working folder, or failing that from the workflow's own."""
+    elsewhere = root and not is_url(file) and not Path(file).exists() and (root / file).exists()
+    return str(root / file) if root and elsewhere else file
+
+
+def _source(config: Settings, name: str, root: Path | None) -> Source:
     entry, keys = dict(config["sources"][name]), ("sources", name)
     if (given := sum(key in entry for key in _FILES)) in (0, 3):
         advice = "Remove `data`, which has no part left." if given else "Add `data: FILE`."
         raise ConfigError(keys, f"a source reads `data`, or `spin` and `flux`. {advice}")
+    for key in entry.keys() & _FILES:
+        entry[key] = entry[key] | {"file": _found(entry[key]["file"], root)}
     for option in ("columns", "units"):
         if option in entry and given > 1:
             raise ConfigError(
@@ -212,7 +221,9 @@ def _without_removed(config: Mapping[str, Any]) -> Settings:
     }
 
 
-def make_plan(config: Mapping[str, Any], files: Sequence[str | Path] = ()) -> Plan:
+def make_plan(
+    config: Mapping[str, Any], files: Sequence[str | Path] = (), root: Path | None = None
+) -> Plan:
     """`files` are the config's own files, for messages that name a line."""
     for file in files:
         load_yaml(file)  # Snakemake lets a repeated key replace the first in silence
@@ -227,7 +238,9 @@ def make_plan(config: Mapping[str, Any], files: Sequence[str | Path] = ()) -> Pl
             }
             for section in SECTIONS
         }
-        sources = {f: _source(checked, name) for f, name in _folders(checked, "sources").items()}
+        sources = {
+            f: _source(checked, name, root) for f, name in _folders(checked, "sources").items()
+        }
     except ConfigError as error:
         raise locate(error, files) from None
-    return Plan(synthetic, sources, checked["quoted"])
+    return Plan(synthetic, sources, checked["targets"], checked["quoted"])

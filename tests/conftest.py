@@ -1,0 +1,34 @@
+import json
+import os
+
+import pytest
+from helpers import REFERENCE, ROOT
+from hypothesis import settings
+
+import spinflux
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def regular():
+    return spinflux.read(REFERENCE / "regular.csv")
+
+
+@pytest.fixture(scope="session")
+def irregular():
+    return spinflux.read(REFERENCE / "irregular.csv")
+
+
+@pytest.fixture(scope="session")
+def reference_posterior():
+    return json.loads((REFERENCE / "posterior.json").read_text())
+
+
+@pytest.fixture(scope="session")
+def public_data():
+    folder = ROOT / os.environ.get("SPINFLUX_DATA", "../shared/data")
+    if not (folder / "4u1538").is_dir():
+        pytest.skip("the public data are absent; set SPINFLUX_DATA to their folder")
+    return folder

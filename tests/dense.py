@@ -1,0 +1,75 @@
+"""The linear model as one dense Gaussian, with no recursion and none of the package's numerics."""
+
+import numpy as np
+from scipy.linalg import expm, solve_continuous_lyapunov
+
+DRIVERS = ("q", "s", "eta")
+PAIRS = {"rho_qs": (0, 1), "rho_q_eta": (0, 2), "rho_s_eta": (1, 2)}
+
+
+def _system(p):
+    """The spin, the three drivers and their three noises, of which the white ones stay idle."""
+    drift, entry = -np.eye(7) * 1e-7, np.zeros((7, 3))
+    drift[0, :3] = np.array([-1, -0.6, 0.6]) * p["gamma_omega"]
+    for k, name in enumerate(DRIVERS):
+        drift[1 + k, 1 + k] = -p[f"gamma_{name}"]
+        if kappa := p.get(f"kappa_{name}"):
+            drift[1 + k, 4 + k], drift[4 + k, 4 + k] = kappa, -kappa
+            entry[4 + k, k] = p[f"sigma_{name}"]
+        else:
+            entry[1 + k, k] = p[f"sigma_{name}"]
+    correlation = np.eye(3)
+    for name, (i, j) in PAIRS.items():
+        correlation[i, j] = correlation[j, i] = p.get(name, 0.0)
+    return drift, entry @ correlation @ entry.T
+
+
+def dense_linear(data, p, corrected=False):
+    """ln L, and the smoothed mean and sd of (spin, q, s, eta) at each row."""
+    drift, diffusion = _system(p)
+    time, rows = data.time - data.time[0], len(data)
+    stationary = solve_continuous_lyapunov(drift * 1e7, -diffusion * 1e7)
+    # Take out the spin at the first epoch, whose prior is flat: x = y - e0 decay y0(0).
+    joint = np.empty((rows, 4, rows, 4))
+    for i in range(rows):
+        for j in range(i + 1):
+            joint[i, :, j] = (expm(drift * (time[i] - time[j])) @ stationary)[:4, :4]
+            joint[j, :, i] = joint[i, :, j].T
+    joint = joint.reshape(4 * rows, -1)
+    decay = np.zeros(4 * rows)
+    decay[::4] = np.exp(-p["gamma_omega"] * time)
+    free = np.eye(4 * rows) - np.outer(decay, np.eye(4 * rows)[0])
+    joint, mean = free @ joint @ free.T, np.zeros(4 * rows)
+    if corrected:
+        mean[::4] = -0.6 * (stationary[1, 1] + stationary[2, 2] - 2 * stationary[1, 2])
+        mean = free @ mean
+
+    p0, l0 = data.mean_period, p.get("flux_mean", data.mean_flux)
+    design = np.vstack([np.kron(np.eye(rows), row) for row in ([-1, 0, 0, 0], [0, 1, 0, 1])])
+    values = np.concatenate([data.period / p0 - 1, data.flux / l0 - 1])
+    errors = np.concatenate(
+        [
+            np.hypot(err * p.get(f"{name}_err_scale", 1), p.get(f"{name}_err_floor", 0)) / scale
+            for name, err, scale in (("period", data.period_err, p0), ("flux", data.flux_err, l0))
+        ]
+    )
+    rho = p.get("rho_pl", 0.0)
+    noise = np.outer(errors, errors) * np.kron([[1, rho], [rho, 1]], np.eye(rows))
+    seen = ~np.isnan(values)
+    design, noise = design[seen], noise[np.ix_(seen, seen)]
+    values, flat = values[seen] - design @ mean, design @ decay
+
+    cov = design @ joint @ design.T + noise
+    inverse = np.linalg.inv(cov)
+    information = flat @ inverse @ flat
+    projected = inverse - np.outer(inverse @ flat, inverse @ flat) / information
+    log_l = -0.5 * (values @ projected @ values + np.linalg.slogdet(2 * np.pi * cov)[1])
+    log_l += np.log(abs(flat[0])) - 0.5 * np.log(information / (2 * np.pi))
+    log_l -= (data.has_period.sum() - 1) * np.log(p0) + data.has_flux.sum() * np.log(l0)
+
+    cross = joint @ design.T
+    start = flat @ inverse @ values / information
+    smoothed = mean + decay * start + cross @ projected @ values
+    unknown = decay - cross @ inverse @ flat
+    variance = np.diag(joint - cross @ inverse @ cross.T) + unknown**2 / information
+    return log_l, smoothed.reshape(rows, 4), np.sqrt(variance).reshape(rows, 4)

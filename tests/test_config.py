@@ -1,0 +1,123 @@
+import re
+import tomllib
+
+import pytest
+import yaml
+from helpers import ROOT, default_config, plan_with
+from packaging.requirements import Requirement
+
+from spinflux import InputError
+from spinflux.inference.settings import SamplerSettings
+from spinflux.workflow.plan import folder_name, make_plan, merge
+from spinflux.workflow.schema import load_yaml
+
+
+@pytest.fixture
+def plan_from(tmp_path):
+    def make(text, encoding="utf-8"):
+        path = tmp_path / "mine.yaml"
+        path.write_text(text, encoding)
+        config = merge(default_config(), load_yaml(path))
+        return make_plan(config, [ROOT / "config/config.yaml", path])
+
+    return make
+
+
+def test_numbers_units_and_dates_as_people_write_them(plan_from):
+    text = """
+    sampler: {max_calls: 1e6}
+    sources:
+      1538:
+        data: a.csv
+        distance: 2.44 kpc
+        star: {mass: 1.4 Msun, radius: 12km}
+        split_at: 2019-08-05
+        forecast: 30 days
+        priors: {gamma_q: 1e-7, sigma_q: {log_uniform: [1e-6, 1E-3]}}
+    """
+    source = plan_from(text, "utf-16").sources["1538"]
+    fit = source.fits["linear"]
+    assert source.reading["distance"] == pytest.approx(7.529e21, rel=1e-3)
+    assert source.reading["split_at"] == [58700]
+    assert fit["star"] == pytest.approx({"mass": 2.784e33, "radius": 12e5, "inertia": 8.4e44}, 1e-3)
+    assert fit["priors"] == {"gamma_q": 1e-7, "sigma_q": {"log_uniform": [1e-6, 1e-3]}}
+    assert (fit["forecast"], fit["sampler"]["max_calls"], fit["corrected"]) == (
+        2592000,
+        10**6,
+        True,
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("seeed: 2", "line 1: seeed: no such key. Did you mean 'seed'"),
+        ("sampler:\n  livepoints: 9", "line 2: sampler.livepoints.*'live_points'"),
+        ("sources:\n  a:\n    data: f\n    distnace: 2 kpc", "line 4.*Did you mean 'distance'"),
+        ("sources: {a: {data: f, distance: 2.44}}", "as in '2.44 kpc'"),
+        ("sources: {a: {data: f, distance: 2 kg}}", "cannot be turned into cm"),
+        ("sources: {a: {data: f, bin_flux: 5}}", "needs a unit"),
+        ("sources: {a: {data: f, models: [propellor]}}", "Did you mean 'propeller'"),
+        ("sources: {a: {data: f, mask: [outlier]}}", "Did you mean 'outliers'"),
+        ("sources: {a: {data: f, priors: {gama_q: 1}}}", "Did you mean 'gamma_q'"),
+        ("sources: {a: {data: f, fluctuations: lognormal}}", "need a nonlinear model"),
+        ("sources: {a: }", "Add `data: FILE`"),
+        ("sources: {a: {data: f}, A: {data: g}}", "is taken"),
+        ("sources:\n  a: {data: f}\n  a: {data: g}", "line 3: 'a' is given twice"),
+        ("injections: {b: {model: propeller}}", "needs delta_r2"),
+        ("injections: {b: {parameters: {gamma_q: 2 Q1}}}", "neither a number"),
+        ("injections: {table1: {realizations: 2.5}}", "whole number"),
+        ("injections: {table1: null}", "the paper needs it"),
+        ("calibration: {b: {realizations: 3}}", "needs `draw`"),
+        ("seed: [1", "not valid YAML"),
+    ],
+)
+def test_a_bad_config_names_the_file_the_line_and_the_cure(plan_from, text, message):
+    with pytest.raises(InputError, match=rf"mine\.yaml.*{message}"):
+        plan_from(text)
+
+
+def test_seeds_follow_identity_and_not_order():
+    one = plan_with(sources={"a": {"data": "f"}, "b": {"data": "f"}}).sources
+    other = plan_with(sources={"c": {"data": "f"}, "b": {"data": "f"}}).sources
+    assert one["b"] == other["b"]
+    assert one["a"].fits["linear"]["seed"] != one["b"].fits["linear"]["seed"]
+
+
+def test_names_stay_themselves_but_cannot_leave_their_folder():
+    for name in ("GX 1+4", "4U 1538-522", "=$a_'b\"", "Vela X–1"):
+        assert folder_name(name) == name
+    assert [folder_name(name) for name in ("../x", "..", "a{b},c")] == ["_._x", "_.", "a_b__c"]
+
+
+@pytest.mark.parametrize("file", sorted((ROOT / "config").glob("*/*.yaml")), ids=lambda f: f.name)
+def test_every_example_is_valid(plan_from, file, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    plan = plan_from(file.read_text())
+    assert plan.sources or len(plan.synthetic["injections"]) > 5
+
+
+def test_the_workflow_and_the_package_have_the_same_default_sampler():
+    assert SamplerSettings(**default_config()["sampler"]) == SamplerSettings()
+
+
+def test_the_reference_documents_every_key():
+    schema = yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_text())
+    entries = (schema["properties"][k]["additionalProperties"] for k in ("sources", "injections"))
+    parts = (schema, schema["properties"]["sampler"], *entries)
+    words = set(re.findall(r"`(\w+)", (ROOT / "config/README.md").read_text()))
+    assert {key for part in parts for key in part["properties"]} - words == set()
+
+
+def test_the_environments_are_in_step_with_pyproject():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    lines, dev = (
+        (ROOT / f"envs/requirements{kind}.txt").read_text().splitlines() for kind in ("", "-dev")
+    )
+    conda = yaml.safe_load((ROOT / "envs/spinflux.yaml").read_text())
+    assert conda["dependencies"][-1]["pip"] == lines
+    pins = {r.name: next(iter(r.specifier)).version for r in map(Requirement, lines + dev[1:])}
+    for wanted in map(
+        Requirement, project["dependencies"] + project["optional-dependencies"]["dev"]
+    ):
+        assert pins[wanted.name.lower()] in wanted.specifier

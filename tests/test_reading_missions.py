@@ -1,0 +1,122 @@
+"""The monitors' formats. The FITS files are built here, to the layouts that public code reads."""
+
+import gzip
+
+import numpy as np
+import pytest
+from astropy import units
+from astropy.io import fits
+from astropy.table import QTable, Table
+from astropy.time import Time
+
+import spinflux
+
+
+def hdu(columns, name=None, **header):
+    made = fits.table_to_hdu(Table(columns))
+    made.header.update(header, EXTNAME=name or "TABLE")
+    return made
+
+
+def write(path, *hdus):
+    fits.HDUList([fits.PrimaryHDU(), *hdus]).writeto(path)
+    return path
+
+
+def gbm(path, binary):
+    time = np.array([55000.5, 55002.5, 55002.5, 55004.5])
+    history = {"TSTART": time - 1, "TSTOP": time + 1, "PSRTIME": time + 1e-3, "BARYTIME": time}
+    history |= {"FREQUENCY": [0.01, 0.02, 0.025, 0], "FREQUENCY_ERR": [1e-6, 2e-6, 1e-6, 0]}
+    history |= {"DETECTED": [1, 1, 1, 0], "AMPLITUDE": [1.0, 2, 3, 0], "AMPSIG": [0.1] * 4}
+    history["PROFILE"] = np.ones((4, 3))
+    return write(path, hdu({"BINARY": [binary], "PBINARY": [3.7]}), hdu(history, "PSR_HIST"))
+
+
+@pytest.mark.parametrize(("name", "binary"), [("spin.fits", "Y"), ("spin.fits.gz", "N")])
+def test_gbm(tmp_path, name, binary):
+    data = spinflux.read(gbm(tmp_path / name, binary).rename(tmp_path / "no_extension"))
+    np.testing.assert_allclose(data.mjd, [55000.5, 55002.5, 55002.5])
+    np.testing.assert_allclose([data.period, data.period_err], [[100, 50, 40], [1e-2, 5e-3, 16e-4]])
+    notes = " ".join(data.notes)
+    assert "1 of 4 rows left out" in notes and "pulsed flux" in notes
+    assert ("not corrected for the orbit" in notes) == (binary == "N")
+
+
+@pytest.mark.parametrize("kept", [1000, 2880, 9000, 11530, -2800])
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_a_cut_off_fits_file(tmp_path, kept, pack):
+    path = gbm(tmp_path / "spin.fits", "Y")
+    path.write_bytes(pack(path.read_bytes()[:kept]))
+    with pytest.raises(spinflux.InputError, match=r"spin\.fits.*cut off"):
+        spinflux.read(path)
+
+
+BAT = {"RATE": [0.01, -0.002, 9.0], "ERROR": [0.001, 0.002, 0.1], "DATA_FLAG": [0, 0, 1]}
+ORBIT = {"TIME": [864e5, 864e5 + 5400, 865e5], "MJD": [52910, 52910, 52911]}
+
+
+@pytest.mark.parametrize("as_text", [False, True])
+@pytest.mark.parametrize(
+    ("times", "mjd"),
+    [
+        ({"TIME": [53414, 53416, 53417]}, [53414.5, 53416.5]),
+        (ORBIT, [52910.00074287, 52910.06324287]),
+    ],
+)
+def test_bat(tmp_path, times, mjd, as_text):
+    path, columns = tmp_path / "curve", times | BAT
+    if as_text:
+        header = "Swift-BAT light curve\n\n" + " ".join(columns)
+        np.savetxt(path, np.column_stack(list(columns.values())), header=header)
+    else:
+        write(path, hdu(columns, MJDREFI=51910, MJDREFF=0.00074287))
+    data = spinflux.read(path)
+    np.testing.assert_allclose(data.mjd, mjd, rtol=1e-13)
+    assert data.flux.tolist() == [0.01, -0.002] and data.flux_unit == "count/cm2/s"
+
+
+def test_maxi_and_its_other_bands(tmp_path):
+    path = tmp_path / "curve"
+    path.write_text("55056.5 0.9 0.1 0.2 0.02 0.4 0.04 0.3 0.03\n55057.5 -1 1 2 2 3 3 4 4\n")
+    assert spinflux.read(path).flux.tolist() == [0.9, -1]
+    assert spinflux.read(path, columns={"flux": 6, "flux_err": 7}).flux_err.tolist() == [0.04, 3]
+
+
+def test_asm(tmp_path):
+    columns = {"TIME": [800.25, 800.25, 801.0], "RATE": [1.0, 2, 3], "ERROR": [0.5] * 3}
+    columns |= {"TIMEDEL": [1e-3] * 3, "RDCHI_SQ": [1.0, 1.1, 4.0]}
+    path = write(tmp_path / "xa.lc", hdu(columns, MJDREFI=49353, MJDREFF=6.96574e-4))
+    np.testing.assert_allclose(spinflux.read(path).mjd - 49353.000696574, columns["TIME"], 1e-12)
+    assert spinflux.read(path, max_chi_square=1.5).flux.tolist() == [1, 2]
+
+
+def test_a_fits_light_curve_counts_seconds_from_its_reference(tmp_path):
+    columns = {"TIME": [0.0, 43200], "RATE": [1.0, np.nan], "ERROR": [0.5, np.nan]}
+    data = spinflux.read(write(tmp_path / "lc", hdu(columns, MJDREF=55197.0, TIMEZERO=86400.0)))
+    assert data.mjd.tolist() == [55198.0]
+
+
+def test_ecsv_with_times_and_units(tmp_path):
+    table = QTable({"time": Time(["2017-09-04T12:00:00"]), "period": [1500] * units.ms})
+    table["period_err"], table["flux"] = [2] * units.us, [1e-12] * units.Unit("W/m2")
+    table["flux_err"] = table["flux"] / 10
+    table.write(tmp_path / "table.ecsv")
+    data = spinflux.read(tmp_path / "table.ecsv")
+    found = [data.mjd, data.period, data.period_err, data.flux]
+    np.testing.assert_allclose(np.ravel(found), [58000.5, 1.5, 2e-6, 1e-9])
+
+
+@pytest.mark.parametrize(
+    ("file", "periods", "fluxes"),
+    [
+        ("4u1538/gbm.csv", 346, 346),
+        ("rxj0440/gbm-detections.csv", 92, 92),
+        ("rxj0440/bat.dat", 0, 5656),
+        ("rxj0440/maxi.dat", 0, 3171),
+        ("a0535/bat.txt", 0, 4883),
+        ("m82x2/M82_X2.dat", 18, 15),
+    ],
+)
+def test_public_files_as_they_come(public_data, file, periods, fluxes):
+    data = spinflux.read(public_data / file)
+    assert (data.has_period.sum(), data.has_flux.sum()) == (periods, fluxes)

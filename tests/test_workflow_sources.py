@@ -1,0 +1,93 @@
+"""One run over good, bad and oddly named sources, some of them fetched from a local server."""
+
+import csv
+import functools
+import hashlib
+import http.server
+import json
+import shutil
+import threading
+
+import pytest
+from helpers import REFERENCE
+from running import CHEAP, planned, snakemake
+
+import spinflux
+from spinflux.reading.content import download
+
+pytestmark = pytest.mark.xdist_group("sources")
+ODD = '=GX 1+4 $(touch x) $_a\' "b"'
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    served, requests = tmp_path_factory.mktemp("served"), []
+    shutil.copy(REFERENCE / "irregular.csv", served / "table.csv")
+    (served / "page.csv").write_text("<html><body>Service unavailable</body></html>")
+
+    class Handler(http.server.SimpleHTTPRequestHandler):
+        def log_request(self, *_):
+            requests.append(self.path)
+
+    handler = functools.partial(Handler, directory=served)
+    with http.server.HTTPServer(("127.0.0.1", 0), handler) as running:
+        threading.Thread(target=running.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{running.server_port}", requests
+        running.shutdown()
+
+
+@pytest.fixture(scope="module")
+def run(server, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("sources")
+    (folder / "empty.csv").touch()
+    good = {ODD: CHEAP | {"data": f"{server[0]}/table.csv"}}
+    bad = {"empty": {"data": "empty.csv"}, "absent": {"data": "absent.csv"}}
+    bad["page"] = {"data": f"{server[0]}/page.csv"}
+    good["simulated"] = {"models": ["linear"], "split_at": []}  # the quick config's own
+    targets = [f"results/sources/{ODD}/linear/verdict.txt", "results/sources/summary.csv"]
+    environment = {"no_proxy": "127.0.0.1"}
+    output = snakemake(
+        folder, *targets, config={"sources": good | bad}, check=False, environment=environment
+    )
+    return folder, output, good, targets
+
+
+def test_bad_sources_get_a_message_each_and_stop_no_other(run):
+    folder, output, *_ = run
+    last = output[output.rindex("\n\nError: ") :]
+    for message in ("empty.csv: the file is empty", "absent.csv: cannot be read", "HTML"):
+        assert last.count(message) == 1
+    assert "Traceback" not in output
+    with (folder / "results/sources/summary.csv").open() as table:
+        rows = {row["source"]: row for row in csv.DictReader(table)}
+    assert float(rows["'" + ODD]["mu [G cm3]"]) > 1e30
+    assert "empty" in rows["empty"]["warnings"] and rows["page"]["mu [G cm3]"] == ""
+
+
+def test_an_odd_name_stays_text(run):
+    folder = run[0] / "results/sources" / ODD / "linear"
+    assert (folder / "verdict.txt").read_text().startswith(ODD)
+    assert (folder / "corner.png").is_file() and not list(run[0].rglob("x"))
+
+
+def test_a_url_is_fetched_once_and_its_checksum_recorded(run, server):
+    folder, _, good, targets = run
+    result = spinflux.open_result(folder / "results/sources" / ODD / "linear/fit.nc")
+    digest = hashlib.sha256((REFERENCE / "irregular.csv").read_bytes()).hexdigest()
+    assert json.loads(result.attrs["checksums"]) == {f"{server[0]}/table.csv": f"sha256:{digest}"}
+    assert server[1].count("/table.csv") == 1
+    changed = {"sources": {ODD: good[ODD] | {"mask": ["outliers"]}}}
+    again = planned(folder, targets[0], config=changed)
+    assert again == {"read_source": 1, "fit_source": 1, "describe_fit": 1}
+
+
+def test_a_missing_url_is_explained(server, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with pytest.raises(spinflux.InputError, match=r"absent\.csv: could not be fetched"):
+        download(f"{server[0]}/absent.csv")
+
+
+def test_a_bad_config_stops_snakemake_with_one_line(tmp_path):
+    output = snakemake(tmp_path, config={"samplr": {}}, check=False)
+    assert "extra.yaml, line 1: samplr: no such key. Did you mean 'sampler'?" in output
+    assert "Traceback" not in output
