@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from collections import Counter
@@ -53,6 +54,7 @@ def quick_results():
     """Kept between test runs; Snakemake itself decides what is out of date."""
     folder = ROOT / ".cache/quick"
     folder.mkdir(parents=True, exist_ok=True)
+    shutil.copytree(ROOT / "config/examples", folder / "config/examples", dirs_exist_ok=True)
     snakemake(folder)
     return folder
 
