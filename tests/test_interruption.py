@@ -31,8 +31,9 @@ def kill_and_finish(tmp_path, kills, seed):
             stderr=subprocess.DEVNULL,
             start_new_session=True,
         )
+        moment = moments.uniform(0.1, 0.95) * duration
         try:
-            assert run.wait(moment := moments.uniform(0.1, 0.95) * duration) == 0
+            assert run.wait(moment) == 0
             duration = moment  # it finished first, so aim earlier
         except subprocess.TimeoutExpired:
             os.killpg(run.pid, signal.SIGKILL)

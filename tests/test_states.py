@@ -28,7 +28,7 @@ def test_the_bands_widen_with_the_parameters_uncertainty():
 
 @pytest.mark.parametrize("model", ["linear", "disequilibrium"])
 def test_a_forecast_holds_what_came_next(model):
-    data, states, truth = inject(model, 40 * 30, substeps=4)
+    data, _, truth = inject(model, 40 * 30, substeps=4)
     hits, frozen = {"period": [], "flux": []}, []
     for start in range(0, len(data), 30):
         past, then = data.rows(slice(start, start + 20)), start + 29

@@ -13,7 +13,7 @@ from spinflux.drivers import LinearSystem
 from spinflux.filters.belief import product, sandwich
 
 SHORT = 0.125  # the largest γt at which the series is used
-TERMS = 11
+TERMS = 9
 
 
 class Step(NamedTuple):

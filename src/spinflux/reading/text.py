@@ -12,19 +12,21 @@ from spinflux.reading.names import meaning
 from spinflux.reading.table import DATE, MISSING, Table, is_number
 
 DELIMITERS = ("\t", ";", ",", "|", " ")
-COMMENT = ("#", "%", "!", "//", '"#')
 LONGEST_PREAMBLE = 2000
+# A spreadsheet's #N/A or #DIV/0! is a cell, and starts no comment.
+_HASH = r"#(?!N/A|[A-Z/0]+[!?])"
+_COMMENT = re.compile(rf'\s*("?{_HASH}|%|!|//)')
 _RULER = re.compile(r"[-=+|:\s]{3,}")
 _WORD = re.compile(r'"[^"]*"|\d{4}-\d\d-\d\d \d\d:\S+|\S+(?: ?[(\[][^)\]]*[)\]])?')
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith(COMMENT) and not line.lstrip().upper().startswith("#N/A")
+    return _COMMENT.match(line) is not None
 
 
 def _split(line: str, delimiter: str) -> list[str]:
     if '"' not in line:
-        line = re.sub(r"\s#(?!N/A).*", "", line) if "#" in line else line
+        line = re.sub(rf"\s{_HASH}.*", "", line) if "#" in line else line
     if delimiter == " ":
         plain = not any(mark in line for mark in '"([:')
         return line.split() if plain else [word.strip('"') for word in _WORD.findall(line)]
@@ -102,7 +104,11 @@ def parse(text: str, path: str, wanted: Collection[str] = ()) -> Table:
         if not any(cells) or _RULER.fullmatch(line) or cells == names:
             continue
         if header is not None and index == header + 1 < first + 1 and not _values(cells):
-            units = [cell.strip("()[]") for cell in cells] if len(cells) == len(names) else units
+            units = (
+                ["" if cell.lower() in MISSING else cell.strip("()[]") for cell in cells]
+                if len(cells) == len(names)
+                else units
+            )
         elif _is_comment(line):
             hidden += [index + 1] * (_values(cells) >= max(3, len(list(filter(None, cells))) / 2))
         elif index < first and header is None:

@@ -9,6 +9,7 @@ from spinflux.star import DAY
 from spinflux.units import factor, mjd_of
 
 JD_OF_MJD_ZERO = 2400000.5
+LAST_SERIAL = 50000.0  # smaller numbers could as well be a spreadsheet's count of days
 X_RAY_ERA = (37000.0, 90000.0)  # MJD, from 1960 to 2105
 
 
@@ -42,7 +43,7 @@ def read_times(table: Table, column: int, unit: str, notes: list[str]) -> tuple[
             return zero * DAY + (time + meta.get("TIMEZERO", 0.0)) * seconds, True
     if unit.lower() in ("", "d", "day", "days"):
         for guess, zero in (("MJD", 0.0), ("JD", JD_OF_MJD_ZERO)):
-            if _in_era(time - zero).all():
+            if _in_era(time - zero).all() and (time > LAST_SERIAL).any():
                 notes.append(f"{table.path}: '{name}' is taken to be {guess}, from its values.")
                 unit = guess
     if unit.lower() in ("mjd", "jd"):
