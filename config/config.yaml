@@ -126,6 +126,7 @@ nonlinear_study:
   delta_r2: &delta_r2
     <<: *q_up
     model: propeller
+    realizations: 300
     parameters: *propeller
     priors: {delta_r2: *near, others: truth}
   delta_r: &delta_r
@@ -141,7 +142,7 @@ nonlinear_study:
       cadence: {epochs: 300, span: 1.0e+8, jitter: 0.8},
       errors: {period: 1.0e-6, luminosity: 7.0e+34}}]
   q_down_fast: {<<: [*q_down, *fast_star]}
-  delta_r2_fast: {<<: [*delta_r2, *fast_star]}
+  delta_r2_fast: {<<: [*delta_r2, *fast_star], realizations: 100}
   delta_r_fast: {<<: [*delta_r, *fast_star]}
   # Every parameter, under the wide default priors.
   disequilibrium: &full_disequilibrium

@@ -56,7 +56,7 @@ def _plan(arguments: Any, section: str, name: str, entry: dict[str, Any]) -> Any
     import yaml
 
     from spinflux.workflow.plan import make_plan, merge
-    from spinflux.workflow.schema import load_yaml
+    from spinflux.workflow.schema import ConfigError, load_yaml, locate
     from spinflux.workflow.template import TEMPLATE
 
     own = load_yaml(arguments.config) if arguments.config else {}
@@ -80,7 +80,11 @@ def _plan(arguments: Any, section: str, name: str, entry: dict[str, Any]) -> Any
     config[section] = {name: merge(entry, own)}
     if arguments.seed is not None:
         config["seed"] = arguments.seed
-    return make_plan(config)
+    try:
+        return make_plan(config)
+    except ConfigError as error:
+        shortened = ConfigError(error.keys[2:] or error.keys[:1], error.message)
+        raise locate(shortened, [arguments.config] if arguments.config else []) from None
 
 
 def _source(arguments: Any, **entry: Any) -> Any:

@@ -60,7 +60,7 @@ def fit(
     """Return the posterior, the evidence, the hidden states and a verdict on the fit.
 
     A parameter with no prior gets a wide default. `forecast` is a time past the last epoch, in
-    seconds. An interrupted fit goes on from the file `checkpoint`. docs/python.md has the rest.
+    seconds. An interrupted fit goes on from the file `checkpoint`. docs/results.md has the rest.
     """
     star = Star(**star) if isinstance(star, Mapping) else star
     options: dict[str, Any] = {"star": star, "fluctuations": fluctuations, "max_step": max_step}

@@ -242,5 +242,5 @@ def make_plan(
             f: _source(checked, name, root) for f, name in _folders(checked, "sources").items()
         }
     except ConfigError as error:
-        raise locate(error, files) from None
+        raise (locate(error, files) if files else error) from None
     return Plan(synthetic, sources, checked["targets"], checked["quoted"])

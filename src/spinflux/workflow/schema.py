@@ -24,7 +24,7 @@ _KINDS |= {"string": "text", "number": "a number", "integer": "a whole number", 
 class ConfigError(InputError):
     def __init__(self, keys: Keys, message: str) -> None:
         super().__init__(f"{'.'.join(map(str, keys))}: {message}")
-        self.keys = keys
+        self.keys, self.message = keys, message
 
 
 def load_yaml(path: str | Path) -> Any:
@@ -35,7 +35,10 @@ def load_yaml(path: str | Path) -> Any:
                 raise InputError(f"{path}, line {line}: '{keys[-1]}' is given twice. Keep one.")
         return yaml.safe_load(text) or {}
     except yaml.YAMLError as error:
-        raise InputError(f"{path}: not valid YAML. {' '.join(str(error).split())}") from error
+        reason = " ".join(str(error).split())
+        raise InputError(
+            f"{path}: not valid YAML ({reason}). Check its brackets, and indent with spaces."
+        ) from error
 
 
 def _places(node: Any, keys: Keys = ()) -> Iterator[tuple[Keys, int, bool]]:
@@ -49,7 +52,7 @@ def _places(node: Any, keys: Keys = ()) -> Iterator[tuple[Keys, int, bool]]:
 
 def locate(error: ConfigError, files: Sequence[str | Path]) -> InputError:
     """Name the file and the line that hold most of the key's path. Later files override."""
-    best = (0, "the config")
+    best = (0, "the command line")
     for path in files:
         text = content.decode(content.load(str(path)), str(path))
         for keys, line, _ in _places(yaml.compose(text, yaml.SafeLoader)):
