@@ -1,6 +1,7 @@
 import sys
+from pathlib import Path
 
-from spinflux.files import write_text
+from spinflux.files import link_beside, write_text
 from spinflux.sources.assembly import assemble, check_fittable
 from spinflux.sources.export import suspects_table
 from spinflux.storage import save
@@ -13,6 +14,7 @@ with job(snakemake, snakemake.params.name) as log:
     check_fittable(data, params.settings.get("split_at", []))
     write_text(snakemake.output.suspects, suspects_table(suspects))
     save(data.to_dataset(), snakemake.output.data, config=params.settings)
+    link_beside(Path(snakemake.output.data).parent, params.name)
     for note in data.notes:
         log(note)
         if note.startswith("Warning: "):

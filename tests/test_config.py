@@ -69,6 +69,8 @@ def test_numbers_units_and_dates_as_people_write_them(plan_from):
         ("injections: {table1: {realizations: 2.5}}", "whole number"),
         ("injections: {table1: null}", "the paper needs it"),
         ("calibration: {b: {realizations: 3}}", "needs `draw`"),
+        ("sources: {0535: {data: f}}", "'0535' would be read as 349"),
+        ("sources: {a: {data: f, split_at: 2019-02-30}}", "not valid YAML"),
         ("seed: [1", "not valid YAML"),
     ],
 )
@@ -85,9 +87,9 @@ def test_seeds_follow_identity_and_not_order():
 
 
 def test_names_stay_themselves_but_cannot_leave_their_folder():
-    for name in ("GX 1+4", "4U 1538-522", "=$a_'b\"", "Vela X–1"):
+    for name in ("GX 1+4", "4U 1538-522", "=a_b", "Vela X–1"):
         assert folder_name(name) == name
-    assert [folder_name(name) for name in ("../x", "..", "a{b},c")] == ["_._x", "_.", "a_b__c"]
+    assert [folder_name(name) for name in ("../x", "..", "a{$b'")] == ["_._x", "_.", "a__b_"]
 
 
 @pytest.mark.parametrize("file", sorted((ROOT / "config").glob("*/*.yaml")), ids=lambda f: f.name)

@@ -7,7 +7,7 @@ from scipy import stats
 
 import spinflux
 from spinflux.diagnostics.modes import label_modes
-from spinflux.summaries import parameter_rows, raised
+from spinflux.summaries import parameter_rows, raised, source_rows
 
 
 def warnings_of(data, truth, changes=(), **options):
@@ -105,6 +105,14 @@ def test_one_series_alone_says_what_it_cannot_measure(missing, blind):
     assert blind <= {
         r["parameter"] for r in parameter_rows(result) if r["status"] == "unconstrained"
     }
+
+
+def test_a_nonlinear_model_quotes_no_field_from_flux_alone():
+    data, _, truth = inject("propeller", 60, cadence={"missing_periods": 1})
+    priors = true_parameters("propeller", truth) | {"s_mean": around(truth["s_mean"])}
+    result = spinflux.fit(data, "propeller", priors, sampler=LIGHT, states=False)
+    assert "mu [G cm3]" not in next(source_rows(result))
+    assert "Flux alone" in result.diagnostics.attrs["verdict"]
 
 
 def test_modes_are_found_with_their_masses_and_never_invented():

@@ -95,9 +95,22 @@ def test_asymmetric_errors_by_name(read, names):
     assert read(f"mjd,Flux,{names}\n58000,5,1,2\n").flux_err == [1.5]
 
 
-def test_an_error_keeps_its_own_unit(read):
-    data = read("mjd,P (s),P_err (ms)\n58000,5,2\n")
-    assert (data.period, data.period_err) == ([5], [0.002])
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("mjd,P (s),P_err (us)\n58000,0.005,2", {}),
+        ("mjd,period_s,period_err_us\n58000,0.005,2", {}),
+        ("mjd,P (ms),P_err (%)\n58000,5,0.04", {}),
+        ("mjd\tP\tdP\tnote\n\tms\tus\n58000\t5\t2\tx", {}),
+        ("# mjd P dP\n# --- --- ---\n# d ms us\n58000 5 2", {}),
+        ("mjd,Pbary_ms,sig_us\n58000,5,2", {"columns": {"period": 2, "period_err": 3}}),
+        ("mjd,ref,P,dP\n58000,ATel #1,5,2 # good", {"units": {"period": "ms", "period_err": "us"}}),
+        ("mjd,P,dP,nu,nu_err\n58000,,,200,0.08\n58001,1,1,,", {}),
+    ],
+)
+def test_each_column_keeps_its_own_unit(read, content, options):
+    data = read(content, **options)
+    assert (data.period[0], data.period_err[0]) == pytest.approx((5e-3, 2e-6), rel=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -126,6 +139,9 @@ def test_an_error_keeps_its_own_unit(read):
         ("date,P,dP\n43904,5,1\n", "unit of 'date' is unknown"),
         (CLEAN.replace("58001.5", "#REF!"), "line 3.*'#REF!' is not a number"),
         (CLEAN.replace(",", "\t").replace("1.5e36", "#DIV/0!"), "line 2.*is not a number"),
+        ("mjd P dP\n(ms) (ms)\n58000 5 1\n", "line 2: these units cannot be matched"),
+        ("mjd,L (log erg/s),dL\n58000,36.5,0.1\n", "logarithmic"),
+        ("mjd,nu,err,dnu,err\n58000,1,2,3,4\n", "missing or ambiguous"),
         ("t,P,dP\n1,5,1\n", "unit of 't' is unknown"),
         ("mjd,L (erg/s),dL\n58000,5,1\n", "too faint"),
         ("mjd,P (km),dP\n58000,5,1\n", "cannot be turned into 's'"),

@@ -105,6 +105,8 @@ def test_the_latex_tables_compile(result, tmp_path):
 def test_an_estimate_is_rounded_to_its_error():
     assert latex_estimate(2.8766e30, 3.0123e30, 3.4e30) == r"$3.01^{+0.39}_{-0.14}\times10^{30}$"
     assert latex_estimate(0.4512, 0.4561, 0.47) == "$0.4561^{+0.0139}_{-0.0049}$"
+    assert latex_estimate(-0.2, 0, 0.2) == "$0.00^{+0.20}_{-0.20}$"
+    assert latex_estimate(1, 2, np.inf) == r"$2$ ($1$ to $\infty$)"
 
 
 def test_peak_and_fwhm_of_a_log_normal():

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -71,6 +73,19 @@ def test_an_interrupted_fit_resumes_to_the_same_numbers(regular, two_free, tmp_p
     xr.testing.assert_identical(found, expected)
     checkpoint.write_bytes(saved[:-20])  # a damaged one is ignored
     xr.testing.assert_identical(spinflux.fit(regular, **options, checkpoint=checkpoint), expected)
+
+
+def test_a_parameter_that_changes_nothing_keeps_its_prior(regular):
+    spin = replace(regular, flux=regular.flux * np.nan)
+    result = spinflux.fit(spin, priors=TABLE1 | {"gamma_eta": around(5e-7)}, states=False)
+    assert np.log10(result.posterior.gamma_eta.values).std() == pytest.approx(2 / 12**0.5, 0.05)
+    expected = spinflux.log_likelihood(spin, "linear", TABLE1)
+    assert float(result.summary.log_evidence) == pytest.approx(expected, abs=1e-5)
+
+
+def test_a_star_in_the_wrong_units_is_refused(regular):
+    with pytest.raises(spinflux.InputError, match=r"radius is 12.*cgs"):
+        spinflux.fit(regular, star={"radius": 12})
 
 
 def test_a_fit_stops_at_its_budget_and_says_so(regular):

@@ -111,6 +111,11 @@ def test_flux_needs_no_distance_and_gives_eta_with_one(tmp_path):
     np.testing.assert_allclose(bare.posterior.mu, absolute.posterior.mu)
     ratio = np.log(scaled.posterior.eta0 / absolute.posterior.eta0).values
     assert (ratio.mean(), ratio.std()) == pytest.approx((0, 0.1), abs=0.005)
+    route_1 = {k: v for k, v in true_parameters("linear", truth).items() if k != "gamma_omega"}
+    route_1["eta0"] = float(absolute.posterior.eta0[0, 0])
+    result = spinflux.fit(assembled(data=file, **scale)[0], priors=route_1, states=False)
+    np.testing.assert_allclose(result.posterior.mu, absolute.posterior.mu)
+    assert abs(result.summary.log_evidence - scaled.summary.log_evidence) < 1e-5
 
 
 def test_a_sources_own_star_sets_mu(regular):

@@ -14,6 +14,7 @@ from running import CHEAP, planned, snakemake
 
 import spinflux
 from spinflux.reading.content import download
+from spinflux.workflow.plan import folder_name
 
 pytestmark = pytest.mark.xdist_group("sources")
 ODD = '=GX 1+4 $(touch x) $_a\' "b"'
@@ -44,7 +45,10 @@ def run(server, tmp_path_factory):
     bad = {"empty": {"data": "empty.csv"}, "absent": {"data": "absent.csv"}}
     bad["page"] = {"data": f"{server[0]}/page.csv"}
     good["simulated"] = {"models": ["linear"], "split_at": []}  # the quick config's own
-    targets = [f"results/sources/{ODD}/linear/verdict.txt", "results/sources/summary.csv"]
+    targets = [
+        f"results/sources/{folder_name(ODD)}/linear/verdict.txt",
+        "results/sources/summary.csv",
+    ]
     environment = {"no_proxy": "127.0.0.1"}
     output = snakemake(
         folder, *targets, config={"sources": good | bad}, check=False, environment=environment

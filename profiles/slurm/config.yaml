@@ -3,6 +3,8 @@ executor: slurm
 jobs: 50
 local-cores: 2
 retries: 2
+# Works without accounting. Where Slurm forgets finished jobs too soon, the plugin turns to sacct.
+slurm-status-command: squeue
 latency-wait: 60 # seconds for a file to appear on a shared file system
 
 # Memory (MB) and run time (minutes) are measured needs with room to spare; see docs/cluster.md.

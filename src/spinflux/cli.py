@@ -41,7 +41,7 @@ def _parser() -> argparse.ArgumentParser:
         own.add_argument("file", metavar="FILE", help="a path or a URL")
         own.add_argument("--flux", metavar="FILE", help="take the flux from this light curve")
     fit.add_argument("--out", required=True, type=Path, metavar="DIR")
-    fit.add_argument("--threads", type=int, default=1, metavar="N")
+    fit.add_argument("--threads", type=int, metavar="N")
     simulate.add_argument("--out", type=Path, metavar="FILE", help="default: standard output")
     for own in (fit, simulate):
         own.add_argument("--model", default=None, help="a model's name or file (default: linear)")
@@ -61,12 +61,14 @@ def _plan(arguments: Any, section: str, name: str, entry: dict[str, Any]) -> Any
 
     own = load_yaml(arguments.config) if arguments.config else {}
     if not isinstance(own, dict):
-        raise InputError(f"{arguments.config}: must hold keys and values, such as `seed: 1`.")
+        raise InputError(
+            f"{arguments.config}: must hold keys and values, such as `models: [linear]`."
+        )
     for setting in arguments.set:
         keys, equals, text = setting.partition("=")
         try:
             value = yaml.safe_load(text)
-        except yaml.YAMLError:
+        except (yaml.YAMLError, ValueError):
             equals = ""
         if not equals:
             raise InputError(f"--set {setting}: write it as KEY=VALUE, with the value in YAML.")
@@ -74,8 +76,9 @@ def _plan(arguments: Any, section: str, name: str, entry: dict[str, Any]) -> Any
             value = {key: value}
         own = merge(own, value)
     config = load_yaml(TEMPLATE / "config/config.yaml")
-    if section == "injections" and entry.get("model") in config[section]:
-        entry = {"parameters": config[section][entry["model"]].get("parameters", {})} | entry
+    model = str(own.get("model", entry.get("model")))
+    if section == "injections" and model in config[section]:  # the paper's, for that model
+        entry = {"parameters": config[section][model].get("parameters", {})} | entry
     config |= {"injections": {}, "calibration": {}, "nonlinear_study": {}}
     config[section] = {name: merge(entry, own)}
     if arguments.seed is not None:
@@ -131,7 +134,7 @@ def _fit(arguments: Any) -> None:
             bar.set_postfix_str(status, refresh=False)
             bar.update(calls - bar.n)
 
-        threads, checkpoint = max(arguments.threads, 1), arguments.out / ".checkpoint"
+        threads, checkpoint = arguments.threads or source.threads, arguments.out / ".checkpoint"
         result = fit(data, **settings, threads=threads, checkpoint=checkpoint, progress=progress)
     save(result, arguments.out / "fit.nc", config=source.reading | settings)
     describe(result, arguments.out)

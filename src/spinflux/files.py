@@ -4,7 +4,7 @@ import fcntl
 import hashlib
 import os
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from spinflux.errors import InputError
@@ -16,6 +16,8 @@ PathLike = str | os.PathLike[str]
 def atomic(path: PathLike) -> Iterator[Path]:
     """Yield a scratch path, which replaces `path` once the block has written it."""
     target = Path(path)
+    if target.is_dir():
+        raise InputError(f"{target}: this is a folder. Give the name of a file.")
     # Each file has one writer, so the next attempt overwrites what a killed one left.
     scratch = target.with_name(f".partial-{target.name}")
     try:
@@ -48,6 +50,13 @@ def exclusive(path: Path, wait: bool = True) -> Iterator[bool]:
         except OSError:
             pass  # some shared file systems have no locks
         yield free
+
+
+def link_beside(folder: Path, name: str) -> None:
+    """Let a folder also be reached under a name, if the file system can hold that name."""
+    if "/" not in name:
+        with suppress(OSError, ValueError):
+            (folder.parent / name).symlink_to(folder.name)
 
 
 def write_text(path: PathLike, text: str) -> None:

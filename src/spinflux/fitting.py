@@ -62,15 +62,14 @@ def fit(
     A parameter with no prior gets a wide default. `forecast` is a time past the last epoch, in
     seconds. An interrupted fit goes on from the file `checkpoint`. docs/results.md has the rest.
     """
-    star = Star(**star) if isinstance(star, Mapping) else star
     options: dict[str, Any] = {"star": star, "fluctuations": fluctuations, "max_step": max_step}
     likelihood = Likelihood(observations, model, corrected=corrected, threads=threads, **options)
     prior_set, notes = prepare(likelihood, priors or {}, drift_time)
     settings = sampler_settings(sampler or {})
     if not (isinstance(seed, int | np.integer) and 0 <= seed < 2**63):
         raise InputError(f"The seed must be a whole number from 0 to 2^63 - 1, not {seed!r}.")
-    if forecast is not None and not forecast > 0:
-        raise InputError("The forecast must reach a positive time past the last epoch.")
+    if forecast is not None and not (isinstance(forecast, int | float) and forecast > 0):
+        raise InputError("The forecast must be a positive number of seconds past the last epoch.")
     law = [model_file(model)] if isinstance(model, str) else []
     record = result.as_attributes(
         format_version=FORMAT_VERSION,
@@ -133,8 +132,23 @@ def prepare(
     data.require_enough(data.name or "The observations")
     priors = PriorSet(complete_priors(likelihood, given), likelihood.model)
     likelihood.check(priors.as_written())
-    if not drift_time or data.has_period.any():
-        return priors, []
+    notes = []
+    if (
+        scale := likelihood.model.efficiency_scale
+    ) in priors.as_written() and data.luminosity_factor_err:
+        notes.append(
+            f"Warning: with a prior on {scale}, the distance and the conversion count as exact. "
+            "Widen that prior by their uncertainty."
+        )
+    if data.mean_flux is not None and data.mean_flux <= 0:
+        notes.append("Warning: the mean flux is not positive, so its changes have no scale.")
+    if drift_time and not data.has_period.any():
+        notes.append(_drift_assumptions(likelihood, given, priors))
+    return priors, notes
+
+
+def _drift_assumptions(likelihood: Likelihood, given: Mapping[str, Any], priors: PriorSet) -> str:
+    data = likelihood.observations
     scale = ["eta0" if "eta0" in given else "gamma_omega"]
     needed = [*(scale if likelihood.model.linearized else ["q_mean", "s_mean"]), "gamma_s"]
     needed += ["sigma_s", *(["sigma_eta"] if likelihood.model.efficiency_fluctuates else [])]
@@ -145,9 +159,7 @@ def prepare(
             f"value or a prior for each of: {', '.join(needed)}."
         )
     stated = "; ".join(f"{name} = {priors.as_written()[name]}" for name in needed)
-    return priors, [
-        f"t_drift comes from flux alone and assumes: period = {data.spin_period:g} s; {stated}."
-    ]
+    return f"t_drift comes from flux alone and assumes: period = {data.spin_period:g} s; {stated}."
 
 
 def _complete(
@@ -160,10 +172,13 @@ def _complete(
     """Add the derived values. With `rng`, they include the uncertainty of the distance."""
     data, count = likelihood.observations, len(cube)
     parameters = {name: np.full(count, value) for name, value in priors.parameters(cube).items()}
-    factor = 1.0 if likelihood.is_luminosity else data.luminosity_factor
+    factor = likelihood.luminosity_factor
     luminosity = None
     if factor is not None and (flux := data.mean_flux or 0.0) > 0:
-        scatter = 0.0 if rng is None else data.luminosity_factor_err * rng.standard_normal(count)
+        exact = likelihood.model.efficiency_scale in parameters
+        scatter = (
+            0.0 if rng is None or exact else data.luminosity_factor_err * rng.standard_normal(count)
+        )
         luminosity = parameters.get("flux_mean", flux) * factor * np.exp(scatter)
     omega = None if data.mean_period is None else likelihood.omega
     model, star = likelihood.model, likelihood.star

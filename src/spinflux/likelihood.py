@@ -1,7 +1,7 @@
 """The likelihood of a model: the density of all measurements given the first period."""
 
 import functools
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -19,8 +19,9 @@ from spinflux.filters.schedule import Schedule, default_max_step, make_schedule
 from spinflux.filters.sigma_point import SigmaPointFilter
 from spinflux.models import Model, check_names, get_model, is_lognormal
 from spinflux.observations import Observations
-from spinflux.star import Star
+from spinflux.star import Star, checked_star
 
+MOST_STEPS = 5_000_000
 FLAT_VARIANCE = 1e30  # of the spin before the first period: a flat prior, to rounding error
 
 
@@ -47,22 +48,26 @@ class Likelihood:
         observations: Observations,
         model: str | Model = "linear",
         *,
-        star: Star | None = None,
+        star: Star | Mapping[str, float] | None = None,
         fluctuations: str = "gaussian",
         corrected: bool = False,
         max_step: float | None = None,
         threads: int = 1,
     ) -> None:
         self.observations, self.model = observations, get_model(model)
-        self.star, self.threads = star or Star(), threads
+        self.star, self.threads = checked_star(star), max(threads, 1)
         self.lognormal = is_lognormal(self.model, fluctuations)
         self.corrected = corrected and self.model.linearized
+        if not isinstance(observations, Observations):
+            raise InputError("Pass the observations that spinflux.read returns, not a file's name.")
         if len(observations) == 0:
             raise InputError("There are no measurements to fit.")
         if self.model.linearized:
             self.max_step = np.inf
         else:
             self.max_step = max_step or default_max_step(observations.time)
+            if not self.max_step * MOST_STEPS > np.ptp(observations.time):
+                raise InputError(f"max_step would make more than {MOST_STEPS} steps. Raise it.")
             if observations.mean_period is None:
                 raise InputError(
                     f"The {self.model.name} model needs the star's period, and the data have none. "
@@ -71,6 +76,7 @@ class Likelihood:
         self.schedule = self.schedule_with(None)
         self.omega = 2 * np.pi / self.schedule.period_reference
         self.is_luminosity = observations.is_luminosity
+        self.luminosity_factor = 1.0 if self.is_luminosity else observations.luminosity_factor
         self._checked: set[tuple[str, ...]] = set()
 
     def schedule_with(self, future: Array | None) -> Schedule:
@@ -86,8 +92,10 @@ class Likelihood:
             missing.remove("gamma_omega")
         if missing:
             raise InputError(f"The {model.name} model also needs: {', '.join(missing)}.")
-        if scale in names and not self.is_luminosity:
-            raise InputError(f"{scale} needs luminosities in erg/s. Leave it out for other data.")
+        if scale in names and self.luminosity_factor is None:
+            raise InputError(
+                f"{scale} needs luminosities, or a flux's `distance` and `conversion`."
+            )
         if model.linearized and scale in names and self.observations.mean_period is None:
             raise InputError("eta0 sets gamma_omega only with a period. Give `spin_period`.")
         if not model.linearized and scale in names and "flux_mean" in names:
@@ -115,7 +123,7 @@ class Likelihood:
         if "flux_mean" in parameters:
             values["flux_level"] = mean_flux / schedule.flux_reference
         if "eta0" in values:
-            q0 = mean_flux / star.luminosity(1.0, values.pop("eta0"))
+            q0 = mean_flux * self.luminosity_factor / star.luminosity(1.0, values.pop("eta0"))
             values["gamma_omega"] = q0 * star.spin_rate_per_accretion(self.omega)
         return values
 
@@ -123,11 +131,13 @@ class Likelihood:
         """The flux over its reference value, at mean drivers and a law's efficiency of 1."""
         model, reference = self.model, self.schedule.flux_reference
         scale = model.efficiency_scale
-        if self.is_luminosity and "flux_mean" not in parameters:
+        if scale in parameters or (self.is_luminosity and "flux_mean" not in parameters):
             if scale is not None and scale not in parameters:
                 return 1 / model.typical_efficiency
             eta = 1.0 if scale is None else parameters[scale]
-            return self.star.luminosity(parameters["q_mean"], eta) / reference
+            return self.star.luminosity(parameters["q_mean"], eta) / (
+                reference * (self.luminosity_factor or 1.0)
+            )
         mean = model.law(
             self.star, self.omega, parameters["q_mean"], parameters["s_mean"], parameters
         )

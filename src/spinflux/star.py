@@ -5,14 +5,18 @@ R_c = (GM)^(1/3) Ω^(-2/3)                     where the disk corotates with the
 S   = μ² / (2π R_m⁶)                          for a dipole
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 
 from spinflux.arrays import Value
+from spinflux.errors import InputError, suggestion
 
 G = 6.6743e-8
 DAY = 86400.0
+LEAST = {"mass": 1e32, "radius": 1e5, "inertia": 1e42}
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,17 @@ class Star:
     def spin_rate_per_accretion(self, omega: Value) -> Value:
         """γ_Ω / Q0 at equilibrium."""
         return self.gm ** (2 / 3) / (self.inertia * omega ** (4 / 3))
+
+
+def checked_star(star: Star | Mapping[str, float] | None) -> Star:
+    """A mass in solar masses, or a radius in km, would give a plausible wrong field."""
+    given = vars(star) if isinstance(star, Star) else star or {}
+    for name, value in given.items():
+        if name not in LEAST:
+            raise InputError(f"A star has no '{name}'. {suggestion(name, LEAST)}")
+        if not (isinstance(value, Real) and float(value) >= LEAST[name]):
+            raise InputError(f"The star's {name} is {value!r}. Give it as a number in cgs units.")
+    return Star(**given)
 
 
 def dipole_moment(stress: Value, radius: Value) -> Value:

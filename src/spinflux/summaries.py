@@ -23,12 +23,16 @@ def _statuses(result: Any) -> dict[str, str]:
     summary = result.summary
     roles = dict(zip(summary.parameter.values.tolist(), summary.role.values.tolist(), strict=True))
     vague = {name for name, role in roles.items() if role == "unconstrained"}
-    for name, role in roles.items():
+    for name in [name for name, role in roles.items() if role == "derived" and name != "r_m0"]:
         kind, _, driver = name.partition("_")
-        needs = {"gamma_omega", "eta0", "q_mean", "s_mean"}
+        needs = {"gamma_omega", "eta0", "q_mean", "s_mean"}  # the torque's scale
         if kind in ("tau", "rms") and driver != "omega":
             needs = {f"gamma_{driver}"} | ({f"sigma_{driver}"} if kind == "rms" else set())
-        if role == "derived" and needs & vague and name != "r_m0":
+        elif name in ("t_drift", "beta3"):  # measured, or assumed, whatever that scale is
+            needs = set()
+        if result.posterior[name].min() == result.posterior[name].max():
+            roles[name] = "fixed"
+        elif needs & vague:
             roles[name] = "unconstrained"
     return roles
 
@@ -54,8 +58,8 @@ def parameter_rows(result: Any) -> Iterator[Row]:
 def _latex_cell(row: Row) -> str:
     if row["status"] == "unconstrained":
         return "unconstrained"
-    if row["status"] == "fixed":
-        return f"${latex_number(row['median'], 4)}$ (fixed)"
+    if row["parameter"] == "r_m0":  # set by the period alone
+        return f"${latex_number(row['median'], 4)}$"
     return latex_estimate(row["q16"], row["median"], row["q84"])
 
 

@@ -51,17 +51,19 @@ def latex_unit(unit: str) -> str:
 
 def latex_number(value: float, digits: int = 2) -> str:
     if not math.isfinite(value):
-        return r"\infty"
+        return "?" if math.isnan(value) else r"\infty"
     mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
     return mantissa + (rf"\times10^{{{int(exponent)}}}" if exponent else "")
 
 
 def latex_estimate(low: float, median: float, high: float) -> str:
     """The median and its errors, to the second digit of the smaller error."""
+    if low == high:
+        return f"${latex_number(median, 4)}$ (fixed)"
     smaller = min(median - low, high - median)
-    if not (math.isfinite(high) and smaller > 1e-9 * abs(median) > 0):
-        return f"${latex_number(median, 4)}$"
-    power = math.floor(math.log10(abs(median)))
+    if not (math.isfinite(high - low) and smaller > 0):
+        return "${}$ (${}$ to ${}$)".format(*(latex_number(v, 3) for v in (median, low, high)))
+    power = math.floor(math.log10(max(abs(median), smaller)))
     power = 0 if -2 <= power <= 3 else power
     places = max(1 - math.floor(math.log10(smaller)) + power, 0)
     a, b, c = (f"{v / 10.0**power:.{places}f}" for v in (median, high - median, median - low))

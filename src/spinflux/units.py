@@ -22,7 +22,10 @@ def factor(unit: str, to: str) -> float | None:
     from astropy import units
 
     text = re.sub(r"(?i)\bergs?\b", "erg", unit.replace("−", "-").replace("µ", "u"))
-    text = re.sub(r"[{}$]", "", re.sub(r"\b(day|year)s\b", r"\1", text))
+    text = re.sub(r"[{}$]", "", re.sub(r"\b(day|year|hour|week|minute)s\b", r"\1", text))
+    text = re.sub(r"(?i)\bmsun\b", "Msun", re.sub(r"\bsec\b", "s", text.lstrip("x×* ")))
+    if re.search(r"dex|mag", text):  # astropy would convert a logarithm of 1
+        return None
     for spelling in (text, text.lower()):
         try:
             with warnings.catch_warnings():

@@ -75,11 +75,11 @@ properties:
         additionalProperties: false
         properties:
           epochs: {type: integer, minimum: 5, maximum: 2000000}
-          span: &seconds {type: number, x-unit: s, exclusiveMinimum: 0, examples: [10 yr]}
+          span: {type: number, x-unit: s, exclusiveMinimum: 0, examples: [10 yr]}
           jitter: &share {type: number, minimum: 0, maximum: 1}
           gaps:
             type: array
-            items: {type: array, minItems: 2, maxItems: 2, items: *seconds}
+            items: {type: array, minItems: 2, maxItems: 2, items: {type: number, x-unit: s}}
           missing_periods: *share
           missing_fluxes: *share
       errors:
@@ -148,7 +148,8 @@ properties:
         orbit_corrected: *flag
         spin_period: {type: number, x-unit: s, exclusiveMinimum: 0, examples: [103 s]}
         distance: {type: number, x-unit: cm, minimum: 1.0e+18, examples: [2.44 kpc]}
-        distance_err: {type: number, x-unit: cm, minimum: 1.0e+12, examples: [0.1 kpc]}
+        distance_err:
+          {type: number, x-unit: cm, x-unit-required: true, minimum: 0, examples: [0.1 kpc]}
         conversion: *positive
         conversion_err: *not_negative
   quoted:

@@ -41,14 +41,15 @@ class Findings:
     @property
     def unconstrained(self) -> list[str]:
         """Free parameters that are as wide as their prior, or that such data cannot measure."""
-        data = self.likelihood.observations
+        data, model = self.likelihood.observations, self.likelihood.model
         blind = []
-        if not data.has_period.any():
-            blind += ["gamma_omega", "eta0", "gamma_s", "sigma_s"]
-        if not data.has_flux.any():  # the spin shows only products of the torque's scale and sigmas
-            blind += ["gamma_omega", "gamma_eta", "sigma_eta"]
-        if not self.likelihood.model.linearized:
-            blind = []
+        if not (data.has_period.any() and data.has_flux.any()):
+            # The spin alone shows only products of the torque's scale and the sigmas.
+            blind += ["gamma_omega", "q_mean", "s_mean", "eta0", "eta_mean"]
+        if not data.has_period.any() and model.efficiency_fluctuates:
+            blind += ["gamma_s", "sigma_s"]
+        if not data.has_flux.any():
+            blind += ["gamma_eta", "sigma_eta"]
         low, high = np.quantile(self.posterior.draws, [0.05, 0.95], axis=0)
         widths = zip(self.priors.free, high - low, strict=True)
         return [name for name, width in widths if width > PRIOR_LIKE or name in blind]
@@ -123,18 +124,17 @@ def prior_edge(found: Findings) -> str | None:
 
 
 def unconstrained(found: Findings) -> str | None:
-    if not (names := found.unconstrained):
-        return None
-    data = found.likelihood.observations
-    reason = ""
+    data, sentences = found.likelihood.observations, []
     if not data.has_period.any():
-        reason = " Flux alone says nothing of the torque or mu, and cannot tell Q from eta."
+        sentences.append("Flux alone says nothing of the torque or mu, and cannot tell Q from eta.")
     elif not data.has_flux.any():
-        reason = " With spin alone, mu rests on the priors of the sigmas."
-    return (
-        f"The data do not constrain {', '.join(names)}.{reason} Do not quote these, or what "
-        "follows from them, as measurements."
-    )
+        sentences.append("With spin alone, mu rests on the priors of the sigmas.")
+    if names := found.unconstrained:
+        sentences.append(
+            f"The data do not constrain {', '.join(names)}. Do not quote these, or what follows "
+            "from them, as measurements."
+        )
+    return " ".join(sentences)
 
 
 def efficiency_above_one(found: Findings) -> str | None:

@@ -26,7 +26,7 @@ def complete_priors(likelihood: Likelihood, given: Mapping[str, Any]) -> dict[st
     elif likelihood.is_luminosity:
         if model.efficiency_scale and given.get("flux_mean") is None:
             wanted.append(model.efficiency_scale)
-    elif likelihood.observations.has_flux.any():
+    elif likelihood.observations.has_flux.any() and given.get(model.efficiency_scale or "") is None:
         wanted.append("flux_mean")
     priors = dict.fromkeys(wanted, FREE) | dict(given)
     return {

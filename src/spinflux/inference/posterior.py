@@ -14,6 +14,7 @@ from spinflux.inference.settings import SamplerSettings
 from spinflux.inference.target import Target
 
 DRAWS = 4000
+PROBES = 48
 FEWEST_EFFECTIVE = 200  # below this a fit has not converged
 
 
@@ -27,10 +28,7 @@ class Posterior:
     nested: WeightedSamples
     calls: int
     within_budget: bool
-
-    @property
-    def refined(self) -> bool:
-        return self.samples is not self.nested
+    refined: bool  # by importance sampling
 
     @property
     def converged(self) -> bool:
@@ -38,15 +36,18 @@ class Posterior:
         return self.within_budget and self.refined and enough
 
 
-def _fixed(target: Target) -> Posterior:
-    """With every parameter fixed, the evidence is the likelihood."""
-    cube = np.empty((DRAWS, 0))
-    log_l = float(target(cube[:1])[0])
-    if not np.isfinite(log_l):
+def _prior_itself(target: Target, rng: np.random.Generator) -> Posterior | None:
+    """The posterior, if nothing that is free changes the likelihood."""
+    cube = rng.random((DRAWS, target.dimensions))
+    log_l = target(cube[:PROBES])
+    if not target.dimensions and not np.isfinite(log_l[0]):
         raise InputError("The fixed parameters are impossible for these data. Check their units.")
-    samples = WeightedSamples(cube, np.full(DRAWS, log_l), np.full(DRAWS, 1 / DRAWS), log_l, 0.0)
+    if not (np.isfinite(log_l).all() and np.ptp(log_l) < 1e-6):
+        return None
+    value, weight = float(log_l[0]), np.full(DRAWS, 1 / DRAWS)
+    samples = WeightedSamples(cube, np.full(DRAWS, value), weight, value, 0.0)
     return Posterior(
-        samples, cube, samples.log_likelihood, cube[0], log_l, samples._replace(), 1, True
+        samples, cube, samples.log_likelihood, cube[0], value, samples, PROBES, True, True
     )
 
 
@@ -57,9 +58,9 @@ def sample_posterior(
     checkpoint: Checkpoint,
     progress: Progress,
 ) -> Posterior:
-    if target.dimensions == 0:
-        return _fixed(target)
-    exploring, reweighing, climbing, drawing = np.random.default_rng(seed).spawn(4)
+    exploring, reweighing, climbing, drawing, probing = np.random.default_rng(seed).spawn(5)
+    if flat := _prior_itself(target, probing):
+        return flat
     nested, within_budget = run_nested(target, settings, exploring, checkpoint, progress)
     samples = nested
     if within_budget:
@@ -83,4 +84,5 @@ def sample_posterior(
         nested,
         target.calls,
         within_budget,
+        refined=samples is not nested,
     )

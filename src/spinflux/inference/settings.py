@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from numbers import Real
 from typing import Any
 
 from spinflux.errors import InputError, suggestion
@@ -28,7 +29,7 @@ def sampler_settings(given: Mapping[str, Any]) -> SamplerSettings:
     for name, value in given.items():
         if name not in defaults:
             raise InputError(f"The sampler has no setting '{name}'. {suggestion(name, defaults)}")
-        if not isinstance(value, int | float) or not value >= LEAST.get(name, 1):
+        if not isinstance(value, Real) or not float(value) >= LEAST.get(name, 1):
             raise InputError(f"The sampler's {name} must be at least {LEAST.get(name, 1)}.")
-        checked[name] = int(value) if isinstance(defaults[name], int) else float(value)
+        checked[name] = int(float(value)) if isinstance(defaults[name], int) else float(value)
     return SamplerSettings(**checked)  # type: ignore[arg-type]

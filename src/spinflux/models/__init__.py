@@ -44,7 +44,10 @@ def _built_in(name: str) -> Model:
 @functools.cache
 def _load(path: str, content: bytes) -> Model:
     """The content is part of the cache's key, so that an edited law is read again."""
-    model = runpy.run_path(path).get("MODEL")
+    try:
+        model = runpy.run_path(path).get("MODEL")
+    except Exception as error:
+        raise InputError(f"{path}: {type(error).__name__}: {error}. Mend the file.") from error
     if not isinstance(model, Model):
         raise InputError(f"{path}: define MODEL = Model(...) in it, as docs/models.md shows.")
     return model

@@ -64,17 +64,28 @@ def interpret(
     columns, units = columns or {}, units or {}
     check_roles(path, "units", units)
     table = _table(stored, path, [str(name).lower() for name in columns.values()], encoding)
-    table = apply_conventions(table, max_chi_square)
+    table = apply_conventions(table, columns, max_chi_square)
+    if table.unmatched_units and not units:
+        raise InputError(
+            f"{path}, line {table.unmatched_units}: these units cannot be matched to the columns. "
+            "Write one for each column, with - for none, or give them under `units`."
+        )
     chosen, notes = Columns(table, columns), list(table.notes)
     when = chosen.time()
     spin, light = (chosen.series(name) if name in series else None for name in ("spin", "flux"))
     if spin is None and light is None:
         role = "period" if "spin" in series else "flux"
-        problem = f"no column of {' or '.join(series)} was recognized"
+        problem = f"no column that holds {' or '.join(series)} was recognized"
         raise chosen.fault(problem, f"{role}: NAME, {role}_err: NAME")
     time, dated = read_times(table, when, units.get("time") or own_unit(table, when), notes)
     blank = np.full(len(time), np.nan)
     period, period_err = read_spin(table, spin, units, notes) if spin else (blank, blank)
+    if spin and np.isnan(period).any() and (other := chosen.other_spin(spin)):
+        # Some rows may give a period and others a frequency.
+        blanks, filled = np.isnan(period), read_spin(table, other, units, notes)
+        period, period_err = np.where(blanks, filled, (period, period_err))
+    else:
+        other = None
     flux, flux_err, flux_unit = (
         read_flux(table, light, units, notes) if light else (blank, blank, LUMINOSITY_UNIT)
     )
@@ -82,7 +93,9 @@ def interpret(
     table.require(~(measured & np.isnan(time)), when, "the time is blank. Fill it in.")
     if not measured.any():
         raise InputError(f"{path}: no row holds a usable measurement. {' '.join(table.notes)}")
-    used = {when}.union(*([choice.value, *choice.errors] for choice in (spin, light) if choice))
+    used = {when}.union(
+        *([choice.value, *choice.errors] for choice in (spin, other, light) if choice)
+    )
     if len(series) == 2 and (unused := [n for k, n in enumerate(table.names) if k not in used]):
         notes.append(f"{path}: columns not used: {', '.join(filter(None, unused))}.")
     if spin and "BINARY" in table.meta:

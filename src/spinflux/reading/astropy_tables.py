@@ -12,8 +12,6 @@ from spinflux.reading.content import check_rows
 from spinflux.reading.names import meaning
 from spinflux.reading.table import Table
 
-BLOCK = 2880
-
 
 def _cells(column: Any) -> np.ndarray:
     data: Any = np.ma.asarray(column)

@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from spinflux.errors import InputError, suggestion
-from spinflux.reading.names import BASES, Meaning, meaning, split_unit
+from spinflux.reading.names import BASES, Meaning, meaning, split_unit, unit_in
 from spinflux.reading.table import Table
 
 SERIES = {"spin": ("period", "frequency"), "flux": ("luminosity", "flux", "pulsed")}
@@ -29,7 +31,7 @@ def own_unit(table: Table, column: int) -> str:
     found = meaning(name)
     if found and found.unit in ("mjd", "jd"):
         return found.unit
-    return table.units[column] or (found.unit if found else split_unit(name)[1])
+    return table.units[column] or (found.unit if found else unit_in(name))
 
 
 class Columns:
@@ -78,6 +80,11 @@ class Columns:
             raise self.fault("no column of times was recognized", "time: NAME")
         return column
 
+    def _may_be_a_derivative(self, column: int, errors: Mapping[int, Meaning]) -> bool:
+        """In "P, dP, error", dP is no error."""
+        followed = column + 1 in errors and not errors[column + 1].kind
+        return followed and self.table.names[column].lower().startswith("d")
+
     def _errors(self, kind: str, value: int) -> list[int]:
         role = "flux" if kind == "pulsed" else kind
         if f"{role}_err" in self.mapped:
@@ -88,6 +95,8 @@ class Columns:
         if not found and own:  # "freq" may go with "nu_err", if no "nu" claims it
             claimed = {m.base for m in self.meanings.values() if not m.is_error}
             found = [c for c, m in errors.items() if m.kind == own.kind and m.base not in claimed]
+        if any(self._may_be_a_derivative(column, errors) for column in found):
+            found, errors = [], {}
         column = value + 1
         if not found:  # a bare "error" belongs to the column before it
             while column in errors and not errors[column].kind:
@@ -102,11 +111,18 @@ class Columns:
         problem = f"the error of '{self.table.names[value]}' is missing or ambiguous"
         raise self.fault(problem, f"{role}_err: NAME")
 
+    def _choice(self, kind: str) -> Choice | None:
+        value = self._value(kind)
+        if value is None or np.isnan(self.table.numbers(value)).all():
+            return None
+        own = meaning(self.table.names[value])
+        pulsed = own is not None and own.kind == "pulsed"
+        return Choice("pulsed" if pulsed else kind, value, self._errors(kind, value))
+
     def series(self, series: str) -> Choice | None:
-        kinds = SERIES[series]
-        for kind in sorted(kinds, key=lambda kind: kind not in self.mapped):
-            if (value := self._value(kind)) is not None:
-                own = meaning(self.table.names[value])
-                errors = self._errors(kind, value)
-                return Choice("pulsed" if own and own.kind == "pulsed" else kind, value, errors)
-        return None
+        kinds = sorted(SERIES[series], key=lambda kind: kind not in self.mapped)
+        return next(filter(None, map(self._choice, kinds)), None)
+
+    def other_spin(self, chosen: Choice) -> Choice | None:
+        unmapped = chosen.kind == "period" and "period" not in self.mapped
+        return self._choice("frequency") if unmapped else None

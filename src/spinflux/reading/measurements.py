@@ -1,5 +1,6 @@
 """A table's periods and fluxes, with their errors, in the units that the filters use."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from spinflux.arrays import Array
 from spinflux.errors import InputError
 from spinflux.observations import ENERGY_FLUX_UNIT, LUMINOSITY_UNIT
-from spinflux.reading.columns import Choice, own_unit
+from spinflux.reading.columns import SERIES, Choice, own_unit
 from spinflux.reading.table import Table
 from spinflux.units import factor
 
@@ -15,10 +16,19 @@ FAINTEST_LUMINOSITY = 1e20  # erg/s; smaller numbers must be in some other unit
 UNKNOWN_UNIT = "arbitrary units"
 
 
+def _given(choice: Choice, units: Mapping[str, str], suffix: str = "") -> str:
+    roles = (choice.kind,) if choice.kind in SERIES["spin"] else ("luminosity", "flux")
+    return next((str(units[role + suffix]) for role in roles if role + suffix in units), "")
+
+
 def _unit(table: Table, choice: Choice, units: Mapping[str, str]) -> str:
-    same = ("luminosity", "flux") if choice.kind not in ("period", "frequency") else (choice.kind,)
-    given = next((units[role] for role in same if role in units), None)
-    return str(given or own_unit(table, choice.value))
+    unit = _given(choice, units) or own_unit(table, choice.value)
+    if re.search(r"(?i)log|dex|\bmag", unit):
+        raise InputError(
+            f"{table.path}: '{table.names[choice.value]}' is logarithmic ({unit}). Give linear "
+            "values and errors."
+        )
+    return unit
 
 
 def _with_errors(
@@ -39,10 +49,13 @@ def _with_errors(
     values, errors = converted(choice.value, unit), []
     measured, overridden = ~np.isnan(values), unit != own_unit(table, choice.value)
     for column in choice.errors:
-        own = units.get(f"{choice.kind}_err") or own_unit(table, column)
+        own = own_unit(table, column)
         if not own or (overridden and own == own_unit(table, choice.value)):
             own = unit
-        error = converted(column, own)
+        own = _given(choice, units, "_err") or own
+        error = (
+            table.numbers(column) * np.abs(values) / 100 if own == "%" else converted(column, own)
+        )
         table.require(
             ~(measured & np.isnan(error)),
             column,
@@ -62,6 +75,10 @@ def read_spin(
 ) -> tuple[Array, Array]:
     to = "s" if choice.kind == "period" else "Hz"
     if not _unit(table, choice, units):
+        if wrong := units.keys() & set(SERIES["spin"]):
+            raise InputError(
+                f"{table.path}: it holds a {choice.kind}, not a {wrong.pop()}. Mend `units`."
+            )
         notes.append(f"{table.path}: '{table.names[choice.value]}' is taken to be in {to}.")
     values, errors = _with_errors(table, choice, units, to, notes)
     message = f"the {choice.kind} {{}} is not positive. Correct it or leave it blank."
@@ -94,4 +111,9 @@ def read_flux(
         return values, errors, LUMINOSITY_UNIT
     if ("erg" in unit.lower() or "W" in unit) and factor(unit, "erg/s/cm2"):
         return *_with_errors(table, choice, units, "erg/s/cm2", notes), ENERGY_FLUX_UNIT
+    if "erg" in unit.lower() or (unit and choice.kind == "luminosity"):
+        notes.append(
+            f"Warning: {table.path}: the unit '{unit}' of '{name}' is not understood, so only its "
+            "changes are used. Give it as in `units: {luminosity: 1e36 erg/s}`."
+        )
     return *_with_errors(table, choice, units, None, notes), unit or UNKNOWN_UNIT

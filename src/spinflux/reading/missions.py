@@ -1,6 +1,8 @@
 """The conventions of the monitors' own files, recognized from their content."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -31,7 +33,7 @@ def _bat(table: Table) -> Table:
     table = table.keeping(table.named("data_flag") == 0, "DATA_FLAG is not 0")
     table = table.keeping(table.named("error") > 0, "the error is blank or not positive")
     time = table.named("time")
-    if table.has("mjd") or (time > 1e6).any():
+    if (time > 1e6).any():
         mjd, note = SWIFT_EPOCH + time / DAY, "read as a Swift/BAT orbit light curve."
     else:
         mjd, note = time + 0.5, "read as a Swift/BAT daily light curve; times moved to mid-day."
@@ -40,6 +42,7 @@ def _bat(table: Table) -> Table:
         table,
         names=["MJD", "RATE", "ERROR"],
         units=["mjd", "count/cm2/s", "count/cm2/s"],
+        unmatched_units=None,
         columns=[mjd, *(table.columns[k] for k in order)],
     )
     return _with(table, note)
@@ -51,11 +54,12 @@ def _is_maxi(table: Table) -> bool:
     return MAXI_LAUNCH < float(first.replace(",", ".").lower().replace("d", "e")) < 1e5
 
 
-def _maxi(table: Table) -> Table:
+def _maxi(table: Table, error_column: Any) -> Table:
     names = ["MJD", "RATE", "ERROR"]
     names += [f"{what}_{band}" for band in MAXI_BANDS[1:] for what in ("RATE", "ERROR")]
     table = replace(table, names=names, units=["mjd"] + ["ph/cm2/s"] * 8)
-    table = table.keeping(table.named("error") != 0, "the error is zero")
+    column = error_column - 1 if error_column in range(1, 10) else table.index("error")
+    table = table.keeping(table.numbers(column) != 0, "the error is zero")
     return _with(table, "read as a MAXI light curve, whose first band is 2-20 keV.")
 
 
@@ -69,7 +73,9 @@ def _asm(table: Table, max_chi_square: float | None) -> Table:
     return _with(table, note, time="d", rate="count/s")
 
 
-def apply_conventions(table: Table, max_chi_square: float | None = None) -> Table:
+def apply_conventions(
+    table: Table, mapped: Mapping[str, Any], max_chi_square: float | None
+) -> Table:
     """Drop what the mission flags as bad, and supply its names, times and units."""
     if table.has("detected") and any(name.lower().startswith("freq") for name in table.names):
         return _gbm(table)
@@ -77,4 +83,7 @@ def apply_conventions(table: Table, max_chi_square: float | None = None) -> Tabl
         return _bat(table)
     if table.has("time", "rate", "error", "rdchi_sq"):
         return _asm(table, max_chi_square)
-    return _maxi(table) if _is_maxi(table) else table
+    # Whoever maps more than a band has some other table of nine columns.
+    if set(mapped) <= {"flux", "flux_err"} and _is_maxi(table):
+        return _maxi(table, mapped.get("flux_err"))
+    return table

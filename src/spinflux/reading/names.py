@@ -19,9 +19,10 @@ _SUFFIXES = {
     **dict.fromkeys(["s", "sec", "seconds"], "s"),
     **dict.fromkeys(["d", "day", "days"], "d"),
     **dict.fromkeys(["ergs", "ergs1", "ergpers"], "erg/s"),
-    **dict.fromkeys(["ergcm2s", "ergscm2", "cgs"], "erg/s/cm2"),
+    **dict.fromkeys(["ergcm2s", "ergscm2"], "erg/s/cm2"),
     **dict.fromkeys(["cps", "ctss", "cts", "counts"], "count/s"),
     **{"ms": "ms", "hz": "Hz", "mhz": "mHz", "uhz": "uHz", "crab": "Crab", "mcrab": "mCrab"},
+    **{"us": "us", "ns": "ns", "nhz": "nHz", "h": "h", "yr": "yr", "cgs": ""},
     **{"mjd": "mjd", "jd": "jd", "utc": "", "iso": ""},
 }
 _BASE = "|".join(sorted(_KINDS, key=len, reverse=True))
@@ -50,6 +51,13 @@ def split_unit(name: str) -> tuple[str, str]:
     """'Period (s)' -> ('Period', 's')."""
     match = re.fullmatch(r"(.*?)[\s_]*[(\[](.*)[)\]]", name.strip())
     return (match[1], match[2].strip()) if match else (name.strip(), "")
+
+
+def unit_in(name: str) -> str:
+    """The unit in brackets, or in the last words, of a name that is otherwise unknown."""
+    words = re.findall(r"[^\W_]+", name.lower())
+    endings = ("".join(words[i:]) for i in range(1, len(words)))
+    return split_unit(name)[1] or next((_SUFFIXES[e] for e in endings if e in _SUFFIXES), "")
 
 
 def _match(letters: str, unit: str) -> Meaning | None:

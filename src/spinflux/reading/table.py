@@ -32,6 +32,7 @@ class Table:
     place: str = "line"
     meta: dict[str, Any] = field(default_factory=dict)  # FITS keywords
     notes: tuple[str, ...] = ()
+    unmatched_units: int | None = None  # a line of units that are not one to a column
 
     def has(self, *names: str) -> bool:
         return set(names) <= {own.lower() for own in self.names}

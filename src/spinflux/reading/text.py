@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +18,10 @@ LONGEST_PREAMBLE = 2000
 _HASH = r"#(?!N/A|[A-Z/0]+[!?])"
 _COMMENT = re.compile(rf'\s*("?{_HASH}|%|!|//)')
 _RULER = re.compile(r"[-=+|:\s]{3,}")
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|[munµ]?(s|sec|hz)|d|days?|h|yr|m?jd|utc|%|m?crab|\S*(erg|count|ct|ph|kev)\S*.*",
+    re.IGNORECASE,
+)
 _WORD = re.compile(r'"[^"]*"|\d{4}-\d\d-\d\d \d\d:\S+|\S+(?: ?[(\[][^)\]]*[)\]])?')
 
 
@@ -25,8 +30,9 @@ def _is_comment(line: str) -> bool:
 
 
 def _split(line: str, delimiter: str) -> list[str]:
-    if '"' not in line:
-        line = re.sub(rf"\s{_HASH}.*", "", line) if "#" in line else line
+    if "#" in line and '"' not in line:  # a comment after a number; "ATel #123" is a cell
+        line = re.sub(rf"(?<=[\d.,;|\t-]) +{_HASH}.*|(?<=\d)\t{_HASH}[^\t]*$", "", line)
+        line = re.sub(rf"\s{_HASH}.*", "", line) if delimiter == " " else line
     if delimiter == " ":
         plain = not any(mark in line for mark in '"([:')
         return line.split() if plain else [word.strip('"') for word in _WORD.findall(line)]
@@ -68,7 +74,7 @@ def _header(lines: list[str], delimiter: str, width: int, wanted: Collection[str
         if len(cells) < 2 or 2 * _values(cells) >= len(cells):
             return 0, False, index
         known = sum(cell.lower() in wanted or meaning(cell) is not None for cell in cells)
-        fits = len(cells) == width
+        fits = len(cells) == width and (known > 0 or not _values(cells))
         # Prose may hold the words "time" and "rate" too, but seldom in the right number.
         if delimiter == " " and not fits and (_is_comment(lines[index]) or 2 * known < len(cells)):
             return 0, False, index
@@ -76,6 +82,12 @@ def _header(lines: list[str], delimiter: str, width: int, wanted: Collection[str
 
     known, fits, index = max(map(score, range(len(lines))), default=(0, False, 0))
     return index if known or fits else None
+
+
+def _are_units(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell.lower() not in MISSING]
+    likely = sum(_UNIT.fullmatch(cell) is not None for cell in filled)
+    return not _values(cells) and 2 * likely >= len(filled) > 0
 
 
 def parse(text: str, path: str, wanted: Collection[str] = ()) -> Table:
@@ -98,20 +110,27 @@ def parse(text: str, path: str, wanted: Collection[str] = ()) -> Table:
     if header is not None:
         names = _uncommented(lines[header], delimiter)
     units, rows, places, hidden, titles = [""] * len(names), [], [], [], []
+    unmatched_units = None
     for index in range(0 if header is None else header + 1, len(lines)):
         line = lines[index]
         cells = _uncommented(line, delimiter) if _is_comment(line) else _split(line, delimiter)
-        if not any(cells) or _RULER.fullmatch(line) or cells == names:
+        if (
+            not any(cells)
+            or cells == names
+            or (index < first and _RULER.fullmatch(" ".join(cells)))
+        ):
             continue
-        if header is not None and index == header + 1 < first + 1 and not _values(cells):
-            units = (
-                ["" if cell.lower() in MISSING else cell.strip("()[]") for cell in cells]
-                if len(cells) == len(names)
-                else units
-            )
+        if _RULER.fullmatch(line):
+            continue
+        if header is not None and index < first and _are_units(cells):
+            cells += [""] * (len(names) - len(cells)) * (delimiter != " ")
+            if len(cells) == len(names):
+                units = ["" if cell.lower() in MISSING else cell.strip("()[]") for cell in cells]
+            else:
+                unmatched_units = index + 1
         elif _is_comment(line):
             hidden += [index + 1] * (_values(cells) >= max(3, len(list(filter(None, cells))) / 2))
-        elif index < first and header is None:
+        elif index < first and header is None and not is_number(cells[0]):
             titles.append(index + 1)
         else:
             rows.append(_fitted(cells, len(names), delimiter, f"{path}, line {index + 1}"))
@@ -123,7 +142,8 @@ def parse(text: str, path: str, wanted: Collection[str] = ()) -> Table:
         if found
     ]
     columns = [np.array(column, dtype=object) for column in zip(*rows, strict=True)]
-    return Table(path, names, units, columns, np.array(places), notes=tuple(notes))
+    table = Table(path, names, units, columns, np.array(places), notes=tuple(notes))
+    return replace(table, unmatched_units=unmatched_units)
 
 
 def _fitted(cells: list[str], width: int, delimiter: str, place: str) -> list[str]:

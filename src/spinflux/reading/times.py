@@ -29,6 +29,24 @@ def _in_era(mjd: Array) -> np.ndarray:
     return ~((mjd < X_RAY_ERA[0]) | (mjd > X_RAY_ERA[1]))
 
 
+def _from_reference(table: Table, time: Array, unit: str) -> Array:
+    """The FITS convention: MJDREF + TIMEZERO + TIME."""
+    meta = table.meta
+
+    def keyword(whole: str, *parts: str) -> float:
+        return sum(float(meta.get(key, 0)) for key in (parts if parts[0] in meta else [whole]))
+
+    try:
+        per_zero = factor(meta.get("TIMEUNIT") or unit or "s", "s")
+        per_time = factor(unit, "s") if unit else per_zero
+        start = keyword("MJDREF", "MJDREFI", "MJDREFF") * DAY
+        if per_zero and per_time:
+            return start + keyword("TIMEZERO", "TIMEZERI", "TIMEZERF") * per_zero + time * per_time
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"{table.path}: its MJDREF, TIMEZERO or unit of time is not valid. Mend it.")
+
+
 def read_times(table: Table, column: int, unit: str, notes: list[str]) -> tuple[Array, bool]:
     """Return the times, and whether they count from MJD 0."""
     cells, name, meta = table.columns[column], table.names[column], table.meta
@@ -37,10 +55,10 @@ def read_times(table: Table, column: int, unit: str, notes: list[str]) -> tuple[
     time = table.numbers(column)
     is_clock = name.lower() == "time" and unit.lower() not in ("mjd", "jd")
     if is_clock and ("MJDREF" in meta or "MJDREFI" in meta):
-        zero = meta.get("MJDREF", meta.get("MJDREFI", 0) + meta.get("MJDREFF", 0))
-        unit = unit or meta.get("TIMEUNIT", "s")
-        if (seconds := factor(unit, "s")) is not None:
-            return zero * DAY + (time + meta.get("TIMEZERO", 0.0)) * seconds, True
+        moments = _from_reference(table, time, unit)
+        message = "{} is not an X-ray observation's time from MJDREF. If it is an MJD, give "
+        table.require(_in_era(moments / DAY), column, message + "`units: {{time: mjd}}`.")
+        return moments, True
     if unit.lower() in ("", "d", "day", "days"):
         for guess, zero in (("MJD", 0.0), ("JD", JD_OF_MJD_ZERO)):
             if _in_era(time - zero).all() and (time > LAST_SERIAL).any():

@@ -19,7 +19,7 @@ def _read(entry: Settings, series: list[str], copies: Mapping[str, str]) -> Obse
     options = dict(entry)
     location, expected = options.pop("file"), options.pop("sha256", None)
     stored = content.load(copies.get(location, location))
-    if expected and checksum(stored) != f"sha256:{expected.lower()}":
+    if expected and checksum(stored) != f"sha256:{expected.lower().removeprefix('sha256:')}":
         raise InputError(
             f"{location}: its checksum is {checksum(stored)}, not the config's. The file has "
             "changed; check it, then correct or remove `sha256`."
@@ -59,6 +59,11 @@ def _with_luminosity(data: Observations, settings: Settings) -> Observations:
     if missing := [key for key in needed if key not in settings]:
         return data.noting(f"Warning: without `{missing[0]}` there is no luminosity and no eta.")
     distance, conversion = settings["distance"], settings.get("conversion", 1.0)
+    if data.flux_unit == ENERGY_FLUX_UNIT and not 0.01 <= conversion <= 1000:
+        raise InputError(
+            "The flux is in erg/s/cm2 already, so `conversion` is only its bolometric correction, "
+            f"a factor of a few, and not {conversion:g}. Correct it."
+        )
     spread = np.hypot(
         2 * settings.get("distance_err", 0.0) / distance,
         settings.get("conversion_err", 0.0) / conversion,

@@ -32,12 +32,12 @@ def small_errors(time: Array, value: Array, error: Array) -> NDArray[np.bool_]:
 def outliers(time: Array, value: Array, error: Array) -> NDArray[np.bool_]:
     """Lone points far above both neighbours, or far below both. An outburst is not lone."""
     found = np.zeros(len(time), dtype=bool)
-    if len(time) <= NEIGHBOURS:
+    if len(np.unique(time)) <= NEIGHBOURS:
         return found
     steps, gaps = np.diff(value), np.diff(time)
     # A robust standard deviation of the steps nearby, or of their errors if that is larger.
     usual = np.maximum(1.48 * _running_median(np.abs(steps)), np.hypot(error[1:], error[:-1]))
-    large = (np.abs(steps) > SPIKE * usual) & (gaps <= FAR * np.median(gaps))
+    large = (np.abs(steps) > SPIKE * usual) & (gaps <= FAR * np.median(gaps[gaps > 0]))
     found[1:-1] = large[1:] & large[:-1] & (steps[1:] * steps[:-1] < 0)
     return found
 

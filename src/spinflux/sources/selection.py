@@ -36,6 +36,8 @@ def without(data: Observations, series: str, rows: Any) -> Observations:
 def within(data: Observations, ranges: Sequence[Sequence[float]]) -> Observations:
     if not ranges:
         return data
+    if backwards := [pair for pair in ranges if pair[0] > pair[1]]:
+        raise InputError(f"`ranges` holds {backwards[0]}. Put the earlier time first.")
     time = clock(data)
     keep = np.any([(time >= start) & (time <= stop) for start, stop in ranges], axis=0)
     if not keep.any():

@@ -87,8 +87,8 @@ class Plan:
 
 
 def folder_name(name: str) -> str:
-    """The name itself, but for the few characters that a path or Snakemake cannot carry."""
-    return re.sub(r"[/\\,{}\x00-\x1f]|^[. ]|[ ]$", "_", name)[:120] or "_"
+    """The name, less the characters that Snakemake would hand to a cluster's shell unquoted."""
+    return re.sub(r"[^\w +.=@\x80-\U0010ffff-]|^[. ]|[ ]$", "_", name)[:120] or "_"
 
 
 @contextmanager
@@ -109,6 +109,16 @@ def merge(base: Mapping[str, Any], changes: Mapping[str, Any], depth: int = 99) 
     return merged
 
 
+def _found(file: str, root: Path | None) -> str:
+    """A path counts from the working folder, or failing that from the workflow's own."""
+    elsewhere = root and not is_url(file) and not Path(file).exists() and (root / file).exists()
+    return str(root / file) if root and elsewhere else file
+
+
+def _found_model(model: str, root: Path | None) -> str:
+    return _found(model, root) if model.endswith(".py") else model
+
+
 def _fit_settings(config: Settings, entry: Settings, model: str) -> Settings:
     settings = {key: entry[key] for key in _OF_FIT if key in entry}
     return settings | {"model": model, "sampler": config["sampler"] | entry.get("sampler", {})}
@@ -122,9 +132,10 @@ def _check_priors(priors: Settings, model: str, keys: Keys) -> None:
                 PriorSet({name: prior}, get_model(model))
 
 
-def _injection(config: Settings, section: str, name: str) -> Injection:
+def _injection(config: Settings, section: str, name: str, root: Path | None) -> Injection:
     own, keys = config[section][name], (section, name)
     entry = merge(config["injection_defaults"], own, depth=1)
+    entry["model"] = _found_model(entry["model"], root)
     with _at(*keys, "model"):
         model = get_model(entry["model"])
     with _at(*keys, "rivals"):
@@ -155,12 +166,6 @@ def _injection(config: Settings, section: str, name: str) -> Injection:
     return Injection(simulation, fit, *counts)
 
 
-def _found(file: str, root: Path | None) -> str:
-    """A path counts from the working folder, or failing that from the workflow's own."""
-    elsewhere = root and not is_url(file) and not Path(file).exists() and (root / file).exists()
-    return str(root / file) if root and elsewhere else file
-
-
 def _source(config: Settings, name: str, root: Path | None) -> Source:
     entry, keys = dict(config["sources"][name]), ("sources", name)
     if (given := sum(key in entry for key in _FILES)) in (0, 3):
@@ -176,9 +181,10 @@ def _source(config: Settings, name: str, root: Path | None) -> Source:
             )
         if option in entry:
             (key,) = (key for key in _FILES if key in entry)
-            entry[key] = entry[key] | {option: entry.pop(option)}
+            entry[key] = merge(entry[key], {option: entry.pop(option)})
     with _at(*keys, "models"):
-        models = {file: get_model(file) for file in entry.get("models", ["linear"])}
+        files = (_found_model(model, root) for model in entry.get("models", ["linear"]))
+        models = {file: get_model(file) for file in files}
         if len({model.name for model in models.values()}) < len(models):
             raise InputError("Two of these models have the same name. Rename one.")
     known = {key for model in models.values() for key in (*model.required, *model.optional)}
@@ -233,7 +239,7 @@ def make_plan(
             raise ConfigError(("injections", missing[0]), "the paper needs it. Put it back.")
         synthetic = {
             section: {
-                folder: _injection(checked, section, name)
+                folder: _injection(checked, section, name, root)
                 for folder, name in _folders(checked, section).items()
             }
             for section in SECTIONS

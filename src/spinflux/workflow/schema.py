@@ -30,22 +30,30 @@ class ConfigError(InputError):
 def load_yaml(path: str | Path) -> Any:
     text = content.decode(content.load(str(path)), str(path))
     try:
-        for keys, line, repeated in _places(yaml.compose(text, yaml.SafeLoader)):
-            if repeated:
-                raise InputError(f"{path}, line {line}: '{keys[-1]}' is given twice. Keep one.")
+        for keys, line, fault in _places(yaml.compose(text, yaml.SafeLoader)):
+            if fault:
+                raise InputError(f"{path}, line {line}: '{keys[-1]}' {fault}")
         return yaml.safe_load(text) or {}
-    except yaml.YAMLError as error:
+    except InputError:
+        raise
+    except (yaml.YAMLError, ValueError) as error:  # the latter for a date such as 2019-02-30
         reason = " ".join(str(error).split())
         raise InputError(
-            f"{path}: not valid YAML ({reason}). Check its brackets, and indent with spaces."
+            f"{path}: not valid YAML ({reason}). Check brackets, dates and indentation."
         ) from error
 
 
-def _places(node: Any, keys: Keys = ()) -> Iterator[tuple[Keys, int, bool]]:
-    """Every key's path and line, and whether its mapping had it already."""
+def _places(node: Any, keys: Keys = ()) -> Iterator[tuple[Keys, int, str]]:
+    """Every key's path and line, and what is wrong with it."""
     seen = set()
     for key, value in node.value if isinstance(node, yaml.MappingNode) else ():
-        yield (*keys, str(key.value)), key.start_mark.line + 1, str(key.value) in seen
+        fault = "is given twice. Keep one." * (str(key.value) in seen)
+        if (
+            key.tag.endswith(("int", "float", "bool"))
+            and str(yaml.safe_load(key.value)) != key.value
+        ):
+            fault = f"would be read as {yaml.safe_load(key.value)}. Put it in quotes."
+        yield (*keys, str(key.value)), key.start_mark.line + 1, fault
         seen.add(str(key.value))
         yield from _places(value, (*keys, str(key.value)))
 
