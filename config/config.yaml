@@ -109,7 +109,7 @@ calibration:
     draw: *around_table1
     corrected: true
     priors: {rho_qs: 0.6}
-    sampler: *light
+    sampler: &lighter {live_points: 64, walk_steps: 15, effective_samples: 500}
 
 # The target `nonlinear_study`.
 nonlinear_study:
@@ -126,7 +126,6 @@ nonlinear_study:
   delta_r2: &delta_r2
     <<: *q_up
     model: propeller
-    realizations: 300
     parameters: *propeller
     priors: {delta_r2: *near, others: truth}
   delta_r: &delta_r
@@ -142,7 +141,7 @@ nonlinear_study:
       cadence: {epochs: 300, span: 1.0e+8, jitter: 0.8},
       errors: {period: 1.0e-6, luminosity: 7.0e+34}}]
   q_down_fast: {<<: [*q_down, *fast_star]}
-  delta_r2_fast: {<<: [*delta_r2, *fast_star], realizations: 100}
+  delta_r2_fast: {<<: [*delta_r2, *fast_star]}
   delta_r_fast: {<<: [*delta_r, *fast_star]}
   # Every parameter, under the wide default priors.
   disequilibrium: &full_disequilibrium
@@ -162,16 +161,14 @@ nonlinear_study:
     parameters: *trapping
   # Each against the other models.
   disequilibrium_choice:
-    <<: [&choice {
-      realizations: 10, states: false, sampler: {live_points: 64, effective_samples: 500}},
-      *full_disequilibrium]
+    <<: [&choice {realizations: 5, states: false, sampler: *lighter}, *full_disequilibrium]
     rivals: [linear, propeller, trapping]
   propeller_choice: {<<: [*choice, *full_propeller], rivals: [linear, disequilibrium, trapping]}
   trapping_choice: {<<: [*choice, *full_trapping], rivals: [linear, disequilibrium, propeller]}
   # Four times the span at the same cadence.
   disequilibrium_2000:
     <<: [&longer {
-      realizations: 3, realizations_per_job: 1, states: false,
+      realizations: 2, realizations_per_job: 1, states: false, sampler: *lighter,
       cadence: {epochs: 2000, span: 1.2e+9}}, *full_disequilibrium]
   propeller_2000: {<<: [*longer, *full_propeller]}
   trapping_2000: {<<: [*longer, *full_trapping]}

@@ -24,9 +24,29 @@ def _system(p):
     return drift, entry @ correlation @ entry.T
 
 
+def _corrected(drift, diffusion, p):
+    """Add d² as a state, and take the slopes by quadrature over the torque's cubic expansion."""
+    cov = solve_continuous_lyapunov(drift * 1e7, -diffusion * 1e7)[1:3, 1:3]
+    nodes, weights = np.polynomial.hermite_e.hermegauss(5)
+    # Shrunk, so that only the lowest order in the variances is left, and scaled back below.
+    x = 0.1 * np.linalg.cholesky(cov) @ np.reshape(np.meshgrid(nodes, nodes), (2, -1))
+    radius = ((1 + x[0]) / (1 + x[1])) ** 0.4
+    torque = (
+        (1 + x[0]) * (radius**0.5 - radius**2) * np.outer(weights, weights).ravel() / (2 * np.pi)
+    )
+    slopes = np.array([-0.6, 0.6])
+    slopes += 100 * (np.linalg.solve(0.01 * cov, x @ torque) - slopes)
+    mean = 100 * torque.sum()
+    rate = 2 * np.average([p["gamma_q"], p["gamma_s"]], weights=cov.diagonal())
+    drift, diffusion = np.pad(drift, (0, 1)), np.pad(diffusion, (0, 1))
+    drift[0, 1:3], drift[0, 7], drift[7, 7] = slopes * p["gamma_omega"], p["gamma_omega"], -rate
+    diffusion[7, 7] = 2 * rate * 2 * mean**2
+    return drift, diffusion, mean
+
+
 def dense_linear(data, p, corrected=False):
     """ln L, and the smoothed mean and sd of (spin, q, s, eta) at each row."""
-    drift, diffusion = _system(p)
+    drift, diffusion, offset = _corrected(*_system(p), p) if corrected else (*_system(p), 0.0)
     time, rows = data.time - data.time[0], len(data)
     stationary = solve_continuous_lyapunov(drift * 1e7, -diffusion * 1e7)
     # Take out the spin at the first epoch, whose prior is flat: x = y - e0 decay y0(0).
@@ -39,10 +59,7 @@ def dense_linear(data, p, corrected=False):
     decay = np.zeros(4 * rows)
     decay[::4] = np.exp(-p["gamma_omega"] * time)
     free = np.eye(4 * rows) - np.outer(decay, np.eye(4 * rows)[0])
-    joint, mean = free @ joint @ free.T, np.zeros(4 * rows)
-    if corrected:
-        mean[::4] = -0.6 * (stationary[1, 1] + stationary[2, 2] - 2 * stationary[1, 2])
-        mean = free @ mean
+    joint, mean = free @ joint @ free.T, free @ np.tile([offset, 0, 0, 0], rows)
 
     p0, l0 = data.mean_period, p.get("flux_mean", data.mean_flux)
     design = np.vstack([np.kron(np.eye(rows), row) for row in ([-1, 0, 0, 0], [0, 1, 0, 1])])

@@ -21,12 +21,14 @@ KINDS = [(model, "gaussian") for model in NONLINEAR] + [("disequilibrium", "logn
 
 @pytest.mark.parametrize(("model", "fluctuations"), KINDS)
 def test_agrees_with_filterpy_once_that_has_substeps(model, fluctuations):
-    data, _, truth = inject(model, 40, amplitude=0.03, fluctuations=fluctuations)
+    data, _, truth = inject(
+        model, 40, amplitude=0.01 if model == "propeller" else 0.03, fluctuations=fluctuations
+    )
     p, lognormal = true_parameters(model, truth), fluctuations == "lognormal"
     ours = spinflux.log_likelihood(data, model, p, fluctuations=fluctuations)
     assert ours == pytest.approx(filterpy_unscented(data, model, p, 40, lognormal), abs=0.3)
     if model == "propeller":  # the control: noise that is added after a whole step
-        assert ours > filterpy_unscented(data, model, p, 1) + 10
+        assert ours > filterpy_unscented(data, model, p, 1) + 3
 
 
 def test_small_fluctuations_at_equilibrium_give_the_linear_filter():

@@ -13,7 +13,7 @@ from spinflux.errors import InputError
 from spinflux.filters.base import Filter
 from spinflux.filters.kernel import compile_kernel
 from spinflux.filters.lanes import LANES
-from spinflux.filters.linear import TORQUE_CURVATURE, LinearFilter
+from spinflux.filters.linear import LinearFilter
 from spinflux.filters.program import Program
 from spinflux.filters.schedule import Schedule, default_max_step, make_schedule
 from spinflux.filters.sigma_point import SigmaPointFilter
@@ -118,7 +118,7 @@ class Likelihood:
                 values.pop(name, None)
             return values
         if self.corrected:
-            values["curvature"] = TORQUE_CURVATURE
+            values["corrected"] = 1.0
         mean_flux = values.pop("flux_mean", schedule.flux_reference)
         if "flux_mean" in parameters:
             values["flux_level"] = mean_flux / schedule.flux_reference

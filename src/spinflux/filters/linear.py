@@ -2,11 +2,14 @@
 
 dΩ1/dt = -γ_Ω (Ω1 + 3 Q1/5 - 3 S1/5),    P1 = -Ω1,    L1 = Q1 + η1
 
-The next order of the torque, -(3/5) γ_Ω (Q1 - S1)², does not average to zero. The corrected form
-keeps its mean, which moves the spin that the star relaxes to.
+The corrected form keeps the mean and the covariance of the torque to the next order. With
+d = Q1 - S1, that order is -(3/5) γ_Ω d². Its mean moves the spin that the star relaxes to, and its
+scatter is one more mean-reverting state. The third order steepens the slopes.
 """
 
 from collections.abc import Sequence
+
+import numpy as np
 
 from spinflux.arrays import Matrix, Value, Values
 from spinflux.drivers import LinearSystem, driver_system
@@ -15,7 +18,8 @@ from spinflux.filters.belief import ETA, SPIN, Belief, Q, S, dot
 from spinflux.filters.schedule import Epoch
 from spinflux.models import Model
 
-TORQUE_CURVATURE = 0.6
+# Beyond this variance of Q1 and S1 together no expansion holds, and the corrections grow no more.
+LARGEST_VARIANCE = 0.1
 
 
 def linear_system(parameters: Values, drivers: Sequence[str] = ("q", "s", "eta")) -> LinearSystem:
@@ -32,8 +36,25 @@ class LinearFilter(Filter):
     def __init__(self, model: Model, values: Values, lognormal: bool) -> None:
         super().__init__(model, values, lognormal)
         self.system = linear_system(values)
-        cov = self.stationary
-        self.spin_offset = values.get("curvature", 0.0) * (cov[Q][Q] + cov[S][S] - 2 * cov[Q][S])
+        self.spin_offset: Value = 0.0
+        if "corrected" in values:
+            self._correct()
+
+    def _correct(self) -> None:
+        cov, last = self.stationary, self.kept
+        both = cov[Q][Q] + cov[S][S] + 1e-100
+        share = np.minimum(LARGEST_VARIANCE / both, 1.0)
+        qq, ss, qs = (cov[i][j] * share for i, j in ((Q, Q), (S, S), (Q, S)))
+        variance = qq + ss - 2 * qs  # of d
+        rate = 2 * (self.values["gamma_q"] * cov[Q][Q] + self.values["gamma_s"] * cov[S][S]) / both
+        drift, diffusion = (embed(matrix, last + 1) for matrix in self.system)
+        drift[SPIN][last], drift[last][last] = drift[SPIN][Q], -rate
+        drift[SPIN][Q] = drift[SPIN][Q] * (1 - 0.08 * qq + 1.92 * ss - 1.84 * qs)
+        drift[SPIN][S] = drift[SPIN][S] * (1 + 0.92 * qq + 2.92 * ss - 3.84 * qs)
+        self.stationary, self.kept = embed(cov, last + 1), last + 1
+        self.stationary[last][last] = 2 * variance * variance
+        diffusion[last][last] = 2 * rate * self.stationary[last][last]
+        self.system, self.spin_offset = LinearSystem(drift, diffusion), 0.6 * variance
 
     def spin_up(self, state: Value) -> Value:
         drift = self.system.drift[SPIN]

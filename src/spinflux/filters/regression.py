@@ -13,16 +13,19 @@ _CORNERS = ((2.0, 0.0), (1.0, 3**0.5), (-1.0, 3**0.5))
 _CORNER_WEIGHT = 1 / 12
 _TINY = 1e-24
 
+Function = Callable[[Value, Value], Value]
+
 
 class Line(NamedTuple):
     centre: Value  # the function at the mean
     mean: Value
     slopes: tuple[Value, Value]
     residual_variance: Value
+    curvature: tuple[Value, Value, Value]  # the second derivatives xx, xy and yy
 
 
 def regress(
-    function: Callable[[Value, Value], Value],
+    function: Function,
     mean: tuple[Value, Value],
     variances: tuple[Value, Value],
     covariance: Value,
@@ -50,4 +53,10 @@ def regress(
     cubic = odd[0] - odd[1] + odd[2]
     residual = 0.5 * offset**2 + cubic**2 / 72 + sum((0.5 * e - offset) ** 2 for e in even) / 6
     second = along_v / c
-    return Line(centre, centre + offset, ((along_u - b * second) * per_a, second), residual)
+    slopes = ((along_u - b * second) * per_a, second)
+
+    uu, uv = even[0] / 4, (even[1] - even[2]) / (4 * 3**0.5)
+    yy = (0.5 * (even[1] + even[2]) - uu) / (3 * c * c)
+    xy = (uv / c - b * yy) * per_a
+    xx = (uu - b * (2 * a * xy + b * yy)) * per_a * per_a
+    return Line(centre, centre + offset, slopes, residual, (xx, xy, yy))

@@ -13,14 +13,15 @@ import numpy as np
 from spinflux.arrays import Matrix, Value, Values
 from spinflux.drivers import LinearSystem, fraction
 from spinflux.filters.base import Filter, embed
-from spinflux.filters.belief import ETA, SPIN, Belief, Q, S
+from spinflux.filters.belief import ETA, SPIN, Belief, Q, S, Slopes
 from spinflux.filters.log_flux import condition
-from spinflux.filters.regression import regress
+from spinflux.filters.regression import Function, Line, regress
 from spinflux.filters.schedule import Epoch
 from spinflux.models import Accretion, Model
 from spinflux.star import Star
 
 SPIN_NUDGE = 1e-5  # the fractional step of the torque's derivative with respect to Ω
+REGRESSIONS = 2  # of an abrupt flux; more do not lower the bias
 RUNAWAY = 100.0  # a spin that may be this many times its mean makes the parameters impossible
 TINY = 1e-100
 
@@ -67,11 +68,9 @@ class SigmaPointFilter(Filter):
             bright = level * self._accretion(spin, q, other).efficiency
             return q + np.log(bright + TINY) if self.lognormal else (1 + q) * bright
 
-        i, j = self.flux_states
-        mean, cov = belief.mean, belief.cov
-        line = regress(flux, (mean[i], mean[j]), (cov[i][i], cov[j][j]), cov[i][j])
-        slopes = dict(zip(self.flux_states, line.slopes, strict=True))
-        intercept, noise = line.mean - belief.expect(slopes), self.flux_variance(epoch)
+        if self.model.abrupt and not self.lognormal:
+            return self._observe_bent_flux(belief, epoch, flux)
+        (line, slopes, intercept), noise = self._line(flux, belief), self.flux_variance(epoch)
         if not self.lognormal:
             noise = noise + line.residual_variance
             self.remember_flux_error(belief, slopes, epoch.flux - intercept, noise)
@@ -93,6 +92,35 @@ class SigmaPointFilter(Filter):
             noise + fitted * fitted * line.residual_variance,
         )
         return after.whitened
+
+    def _line(self, flux: Function, belief: Belief) -> tuple[Line, Slopes, Value]:
+        """The regression of the flux on the state, with its slopes and its intercept."""
+        (i, j), mean, cov = self.flux_states, belief.mean, belief.cov
+        line = regress(flux, (mean[i], mean[j]), (cov[i][i], cov[j][j]), cov[i][j])
+        slopes = dict(zip(self.flux_states, line.slopes, strict=True))
+        return line, slopes, line.mean - belief.expect(slopes)
+
+    def _observe_bent_flux(self, belief: Belief, epoch: Epoch, flux: Function) -> Value:
+        """Fit the line again about the state that the flux itself points to.
+
+        That finds the posterior's peak. Its mean lies off the peak by -P H K, for the covariance P,
+        the curvature H and the gain K, because a flatter stretch of the flux holds more mass.
+        """
+        after, lines = belief, []
+        for _ in range(REGRESSIONS):
+            line, slopes, intercept = self._line(flux, after)
+            noise = self.flux_variance(epoch) + line.residual_variance
+            after = Belief(list(belief.mean), [list(row) for row in belief.cov], dict(belief.notes))
+            whitened = after.observe(slopes, epoch.flux - intercept - belief.expect(slopes), noise)
+            lines.append(line)
+        (i, j), (xx, xy, yy) = self.flux_states, lines[0].curvature
+        cross, variance = belief.covariance_with(slopes)
+        x, y = cross[i] / (variance + noise), cross[j] / (variance + noise)
+        offsets, _ = after.covariance_with({i: xx * x + xy * y, j: xy * x + yy * y})
+        belief.mean = [mean - offset for mean, offset in zip(after.mean, offsets, strict=True)]
+        belief.cov, belief.notes = after.cov, after.notes
+        self.remember_flux_error(belief, slopes, epoch.flux - intercept, noise)
+        return whitened
 
     def _wandering(self, transition: Matrix, noise: Matrix, a: int, b: int, per: Value) -> Value:
         """The covariance of two drivers about their own averages over the step."""

@@ -40,7 +40,8 @@ def _default(likelihood: Likelihood, name: str) -> dict[str, list[float]]:
     if name.startswith("rho_"):
         return {"uniform": [-0.95, 0.95]}
     # Three digits, so that the recorded prior can be typed into a config as it is.
-    return {"log_uniform": [float(f"{end:.3g}") for end in _range(likelihood, name)]}
+    ends = [float(f"{end:.3g}") for end in _range(likelihood, name)]
+    return {"log_uniform" if ends[0] else "uniform": ends}
 
 
 def _range(likelihood: Likelihood, name: str) -> tuple[float, float]:

@@ -26,14 +26,16 @@ class Model:
 
     name: str
     law: Law
-    # The law's own parameters, each with its default log-uniform prior. For a length (unit "cm")
-    # the prior is in corotation radii.
+    # The law's own parameters, each with its default prior: log-uniform, or uniform if it starts
+    # at 0. For a length (unit "cm") the prior is in corotation radii.
     shape: Mapping[Quantity, tuple[float, float]] = field(default_factory=dict)
     efficiency_scale: str | None = "eta_mean"
     # The law's efficiency at corotation, by which a mean luminosity sets `efficiency_scale`.
     typical_efficiency: float = 1.0
     # Either η is a third mean-reverting variable, or the law sets it from Q and S.
     efficiency_fluctuates: bool = True
+    # Whether that efficiency bends within one step's fluctuation. It doubles the filter's work.
+    abrupt: bool = False
     magnetic_moment: Callable[[Value, Value], Value] = dipole_moment
     derive: Derive = lambda star, omega, parameters: {}
     linearized: bool = False

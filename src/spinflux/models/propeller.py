@@ -36,5 +36,6 @@ MODEL = Model(
     efficiency_scale="eta0",
     typical_efficiency=0.5,
     efficiency_fluctuates=False,
+    abrupt=True,
     derive=betas,
 )

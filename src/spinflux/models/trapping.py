@@ -67,7 +67,9 @@ def magnetic_moment(stress: Value, radius: Value) -> Value:
 MODEL = Model(
     "trapping",
     law,
-    shape={QUANTITIES["delta_r"]: (0.03, 3.0), QUANTITIES["delta_r2"]: (0.03, 3.0)},
+    # The likelihood levels off as ΔR2 -> 0, so under a log-uniform prior the answer would depend
+    # on where that prior was cut.
+    shape={QUANTITIES["delta_r"]: (0.03, 3.0), QUANTITIES["delta_r2"]: (0.0, 3.0)},
     efficiency_scale=None,
     efficiency_fluctuates=False,
     magnetic_moment=magnetic_moment,
