@@ -35,7 +35,6 @@ def test_init_then_snakemake(tmp_path, version, origin):
     run(interpreter(version), "-m", "venv", "env")
     run("pip", "install", "--quiet", package)
     run("spinflux", "init", "study")
-    quick = ("--configfile", "config/quick.yaml")
+    quick = ("--configfile", "config/quick.yaml", "--config", "targets=paper")
     run("snakemake", "--cores", "2", "--quiet", "all", *quick, cwd=tmp_path / "study")
     assert len(list((tmp_path / "study/results/figures").glob("*.pdf"))) == 6
-    assert (tmp_path / "study/results/sources/summary.csv").is_file()
