@@ -104,7 +104,7 @@ calibration:
     sampler: &light {live_points: 128, effective_samples: 2000}
   # The negative control: this filter assumes a correlation that the injections lack.
   wrong_filter:
-    realizations: 200
+    realizations: 60
     noise_of: linear
     draw: *around_table1
     corrected: true

@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import subprocess
 import sys
 from collections import Counter
@@ -14,6 +13,7 @@ import yaml
 from helpers import REFERENCE, ROOT
 
 import spinflux
+from spinflux.files import exclusive
 
 SNAKEMAKE = [str(Path(sys.executable).with_name("snakemake"))]
 QUICK = ["--configfile", str(ROOT / "config/quick.yaml")]
@@ -54,8 +54,10 @@ def quick_results():
     """Kept between test runs; Snakemake itself decides what is out of date."""
     folder = ROOT / ".cache/quick"
     folder.mkdir(parents=True, exist_ok=True)
-    shutil.copytree(ROOT / "config/examples", folder / "config/examples", dirs_exist_ok=True)
-    snakemake(folder)
+    with exclusive(ROOT / ".cache/quick.lock"):  # two test runs may want it at once
+        if not (folder / "config").exists():
+            (folder / "config").symlink_to(ROOT / "config")
+        snakemake(folder)
     return folder
 
 

@@ -18,7 +18,6 @@ def test_slurm_gives_the_numbers_of_a_local_run(tmp_path):
         if not shutil.which(tool, path=path)
     ]
     assert not missing, "install Debian's slurmctld slurmd slurm-client munge iproute2"
-    local = quick_results()
     options = ["--profile", str(ROOT / "profiles/slurm")]
     options += [
         "--slurm-init-seconds-before-status-checks",
@@ -40,4 +39,4 @@ def test_slurm_gives_the_numbers_of_a_local_run(tmp_path):
     print(f"{submissions} submissions")
     assert 10 < submissions < 100
     assert len(list((tmp_path / "results/figures").iterdir())) == 12
-    assert_same_numbers(tmp_path, local)
+    assert_same_numbers(tmp_path, quick_results())

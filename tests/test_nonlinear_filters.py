@@ -66,7 +66,7 @@ def test_the_trapped_disk_has_the_linear_filter_as_its_limit():
     def spin_up(q=1.0, s=1.0, w=1.0):
         return law(star, omega * w, 3.9e13 * q, s, shape).torque / (star.inertia * omega)
 
-    s = brentq(lambda s: spin_up(s=s), 10, 100, xtol=1e-14)
+    s = brentq(lambda s: spin_up(s=s), 100, 1e6, xtol=1e-14)
     p = true_parameters("linear", truth)
     own = {k: v for k, v in p.items() if k.endswith(("_q", "_s"))}
     ours = spinflux.log_likelihood(data, "trapping", own | shape | {"q_mean": 3.9e13, "s_mean": s})

@@ -6,6 +6,7 @@ rule plot_tracking:
         figure("results/figures/tracking", "Paper", "tracking"),
     log:
         "results/logs/paper/tracking.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:
@@ -23,6 +24,7 @@ rule plot_corner:
         figure("results/figures/corner", "Paper", "corner"),
     log:
         "results/logs/paper/corner.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:
@@ -39,6 +41,7 @@ rule plot_ensemble:
         figure("results/figures/ensemble", "Paper", "ensemble"),
     log:
         "results/logs/paper/ensemble.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:
@@ -58,6 +61,7 @@ rule plot_nonlinear:
         "results/logs/paper/{name}.log",
     wildcard_constraints:
         name="|".join(PAPER[2:]),
+    localrule: True
     conda:
         ENVIRONMENT
     params:
@@ -81,6 +85,7 @@ rule compare_with_paper:
         ),
     log:
         "results/logs/paper/comparison.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:

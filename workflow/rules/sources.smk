@@ -74,6 +74,7 @@ rule describe_fit:
         ),
     log:
         "results/logs/{folder}/describe.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:
@@ -113,6 +114,7 @@ rule compare_intervals:
         ),
     log:
         "results/logs/sources/{name}/{model}/intervals.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:

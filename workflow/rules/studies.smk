@@ -9,6 +9,7 @@ rule plot_calibration:
         table="results/calibration/{name}_pp.csv",
     log:
         "results/logs/calibration/{name}/plot.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:
@@ -28,6 +29,7 @@ rule summarize_study:
         full_fits=figure("results/nonlinear_study/full_fits", "Nonlinear study", "full_fits"),
     log:
         "results/logs/nonlinear_study/summary.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:

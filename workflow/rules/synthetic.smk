@@ -60,6 +60,7 @@ rule describe_ensemble:
         checks="results/{study}/{name}_checks.csv",
     log:
         "results/logs/{study}/{name}/describe.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:

@@ -4,7 +4,6 @@ import logging
 from collections.abc import Sequence
 from typing import Any
 
-import corner
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -21,6 +20,8 @@ SIDE_BY_SIDE = ("mu", "q0", "q_mean", "s0", "s_mean", "eta0", "eta_mean", "tau_q
 def draw_corner(
     figure: Any, points: Array, labels: Sequence[str], colour: str, **options: Any
 ) -> None:
+    import corner  # slow, since it imports ArviZ where that is installed
+
     logging.disable(logging.WARNING)  # corner complains of contours that few points define
     corner.corner(
         points,
