@@ -14,6 +14,8 @@ from spinflux.inference.settings import SamplerSettings
 from spinflux.likelihood import Likelihood
 
 FIT_P_VALUE = 0.002  # for each of eight tests, so that a right model rarely fails any
+# A torque's own curvature gives slightly heavy tails even under the right model.
+NORMALITY_P_VALUE = 1e-6
 FEW_SAMPLES = 0.1  # of the effective samples asked for
 EDGE, EDGE_MASS = 0.05, 0.2  # this much mass within this share of a prior's range from its end
 PRIOR_LIKE = 0.8  # a 90% interval that spans this share of the prior's range
@@ -83,7 +85,11 @@ def few_samples(found: Findings) -> str | None:
 def poor_fit(found: Findings) -> str | None:
     sentences = []
     for series, tests in found.p_values.items():
-        failed = [f"{_MISFITS[t]} (p = {p:.1g})" for t, p in tests.items() if p < FIT_P_VALUE]
+        failed = [
+            f"{_MISFITS[test]} (p = {p:.1g})"
+            for test, p in tests.items()
+            if p < (NORMALITY_P_VALUE if test == "normality" else FIT_P_VALUE)
+        ]
         if failed:
             sentences.append(f"The model does not describe the {series}: {'; '.join(failed)}.")
     if not sentences:
