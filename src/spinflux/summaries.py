@@ -13,6 +13,11 @@ HEADLINE = ("mu", "b_surface", "q0", "q_mean", "s0", "s_mean", "eta0", "eta_mean
 SOURCE_COLUMNS = ("source", "model", "interval", "mode", "mode_mass", "warnings")
 
 
+def name_of(result: Any) -> str:
+    interval = f", interval {result.attrs['interval']}" if "interval" in result.attrs else ""
+    return f"{result.attrs['name']}, {result.attrs['model']} model{interval}"
+
+
 def free_names(result: Any) -> list[str]:
     summary = result.summary
     return summary.parameter.values[summary.role.isin(["free", "unconstrained"]).values].tolist()
@@ -80,7 +85,7 @@ def verdict(result: Any, with_notes: bool = True) -> str:
     summary, notes = result.summary, json.loads(result.attrs["notes"])
     warnings = [note.removeprefix("Warning: ") for note in notes if note.startswith("Warning: ")]
     lines = [
-        f"{result.attrs['name']}, {result.attrs['model']} model: ln Z = "
+        f"{name_of(result)}: ln Z = "
         f"{float(summary.log_evidence):.2f} +/- {float(summary.log_evidence_err):.2f}, from "
         f"{float(summary.effective_samples):.0f} effective samples.",
         *result.diagnostics.attrs["verdict"].splitlines(),

@@ -105,7 +105,8 @@ def several_modes(found: Findings) -> str | None:
     if len(masses) == 1:
         return None
     parts = [f"{mass:.0%}" for mass in masses]
-    if "mu" in found.draws:
+    data = found.likelihood.observations
+    if data.has_period.any() and data.has_flux.any():  # or else mu is no measurement
         medians = [np.median(found.draws["mu"][found.modes == k]) for k in range(len(masses))]
         parts = [f"{part} (mu {mu:.2g} G cm3)" for part, mu in zip(parts, medians, strict=True)]
     return (

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from spinflux.arrays import Array
 from spinflux.plots import style
 from spinflux.quantities import ERROR_TERMS
-from spinflux.summaries import free_names
+from spinflux.summaries import free_names, name_of
 
 CONTOURS = (0.68, 0.95)
 SIDE_BY_SIDE = ("mu", "q0", "q_mean", "s0", "s_mean", "eta0", "eta_mean", "tau_q", "rms_q")
@@ -69,7 +69,7 @@ def corner_figure(result: Any) -> Figure:
     names = [name for name in names if np.ptp(posterior[name].values) > 0]
     if not names:
         return style.titled(
-            Figure(figsize=(7, 1)), f"{style.name_of(result)}: no physical parameter is free"
+            Figure(figsize=(7, 1)), f"{name_of(result)}: no physical parameter is free"
         )
     logs = [bool((posterior[name] > 0).all()) and "rho" not in name for name in names]
 
@@ -84,7 +84,7 @@ def corner_figure(result: Any) -> Figure:
     figure = corner_canvas(len(names))
     labels = [text.replace(" (", "\n(") for text in labels]
     draw_corner(figure, shown(posterior), labels, "black", truths=truths)
-    return style.titled(finish_corner(figure, legend), style.name_of(result))
+    return style.titled(finish_corner(figure, legend), name_of(result))
 
 
 def intervals_figure(results: Sequence[Any]) -> Figure:

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from spinflux.observations import LUMINOSITY_UNIT
 from spinflux.plots import style
+from spinflux.summaries import name_of
 
 STATES = ("omega", "q", "q_relative", "s", "eta", "eta_relative", "fastness", "torque")
 MANY = 1500  # more points than this go into a PDF as pixels
@@ -55,7 +56,7 @@ def data_figure(result: Any) -> Figure:
         axis.set_ylabel(series_label(data, series))
     axes[-1].set_xlabel(time_label)
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
-    return style.titled(figure, style.name_of(result))
+    return style.titled(figure, name_of(result))
 
 
 def states_figure(result: Any) -> Figure:
@@ -74,4 +75,4 @@ def states_figure(result: Any) -> Figure:
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
     figure.align_ylabels()
     modes = result.summary.sizes["mode"]
-    return style.titled(figure, style.name_of(result) + f" (mixing {modes} modes)" * (modes > 1))
+    return style.titled(figure, name_of(result) + f" (mixing {modes} modes)" * (modes > 1))

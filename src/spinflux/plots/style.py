@@ -70,11 +70,6 @@ def titled(figure: Figure, text: str) -> Figure:
     return figure
 
 
-def name_of(result: Any) -> str:
-    interval = f", interval {result.attrs['interval']}" if "interval" in result.attrs else ""
-    return f"{result.attrs['name']}, {result.attrs['model']} model{interval}"
-
-
 def save_figure(figure: Figure, *paths: PathLike) -> None:
     for path in paths:
         # With no date in it, the same figure is the same file.
