@@ -18,6 +18,9 @@ sampler:
   max_calls: 5000000
   checkpoint_seconds: 60
 
+# Overrides for the nonlinear fits of measured sources, where 250 live points can miss a mode.
+nonlinear_source_sampler: {live_points: 1000}
+
 # Table 1 of the paper. Every synthetic source starts from these settings.
 injection_defaults:
   model: linear

@@ -13,6 +13,7 @@ sources:
        sigma_q: 3.2e-5, sigma_s: 5.5e-5, sigma_eta: 7.1e-5}
 
 sampler: {live_points: 48, walk_steps: 10, effective_samples: 400}
+nonlinear_source_sampler: {live_points: 48}
 
 injection_defaults:
   cadence: {epochs: 100, span: 6.0e+7}

@@ -79,6 +79,13 @@ def test_a_bad_config_names_the_file_the_line_and_the_cure(plan_from, text, mess
         plan_from(text)
 
 
+def test_nonlinear_fits_of_a_source_get_more_live_points_unless_it_says_otherwise():
+    entry = {"data": "f", "models": ["linear", "propeller"]}
+    sources = plan_with(sources={"a": entry, "b": entry | {"sampler": {"live_points": 99}}}).sources
+    found = [fit["sampler"]["live_points"] for s in sources.values() for fit in s.fits.values()]
+    assert found == [250, 1000, 99, 99]
+
+
 def test_seeds_follow_identity_and_not_order():
     one = plan_with(sources={"a": {"data": "f"}, "b": {"data": "f"}}).sources
     other = plan_with(sources={"c": {"data": "f"}, "b": {"data": "f"}}).sources

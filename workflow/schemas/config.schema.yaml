@@ -20,6 +20,7 @@ properties:
       effective_samples: {type: integer, minimum: 200}
       max_calls: *count
       checkpoint_seconds: &not_negative {type: number, minimum: 0}
+  nonlinear_source_sampler: *sampler
   injection_defaults: &injection
     type: object
     additionalProperties: false

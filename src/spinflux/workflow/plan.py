@@ -192,6 +192,8 @@ def _source(config: Settings, name: str, root: Path | None) -> Source:
     for file, model in models.items():
         fit: Settings = {"corrected": True} | _fit_settings(config, entry, file)
         fit["star"] = config["injection_defaults"]["star"] | entry.get("star", {})
+        if not model.linearized:
+            fit["sampler"] |= config.get("nonlinear_source_sampler", {}) | entry.get("sampler", {})
         # With several models, each takes the priors and the fluctuations that apply to it.
         theirs = known - {*model.required, *model.optional}
         fit["priors"] = {k: v for k, v in entry.get("priors", {}).items() if k not in theirs}
