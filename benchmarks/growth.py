@@ -2,7 +2,6 @@
 
 import tempfile
 import time
-import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -14,20 +13,16 @@ from spinflux.ensembles.records import fit_batch
 from spinflux.ensembles.statistics import aggregate
 from spinflux.likelihood import Likelihood
 from spinflux.storage import save
+from spinflux.workflow.jobs import peak_megabytes
 
 PER_FILE, REALIZATIONS = 20, 2000
 
 
 def cost(work):
-    """Seconds, and the megabytes that Python and NumPy allocate, from separate runs."""
+    """Seconds, and the process's peak memory so far, which is why the cases rise in size."""
     start = time.process_time()
     work()
-    spent = time.process_time() - start
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return spent, peak / 1e6
+    return time.process_time() - start, peak_megabytes()
 
 
 def _epochs():
@@ -35,7 +30,7 @@ def _epochs():
     for count in (500, 5000, 50_000):
         data, batch = whole.rows(slice(count)), scattered(TABLE1, 0.3)
         likelihood = Likelihood(data)
-        each = seconds(lambda f=likelihood, b=batch: f(b), 2) / BATCH
+        each = seconds(lambda f=likelihood, b=batch: f(b), 1) / BATCH
         spent, memory = cost(lambda d=data: spinflux.fit(d, priors=TABLE1))
         yield (
             f"N = {count}: likelihood {each * 1e6:.0f} us ({each / count * 1e9:.0f} ns an epoch); "
@@ -58,5 +53,5 @@ def _realizations():
 
 
 def growth():
-    yield from _epochs()
     yield from _realizations()
+    yield from _epochs()

@@ -17,7 +17,7 @@ LEVELS = (0.05, 0.16, 0.5, 0.84, 0.95)
 # As good as flat for a fractional spin, yet small enough for the backward pass to subtract.
 WIDE_SPIN_VARIANCE = 1e-2
 SAMPLES = 1024  # of the state, at each row
-MOST_VECTORS, FEWEST_VECTORS = 128, 8
+MOST_VECTORS, FEWEST_VECTORS = 64, 8
 ROW_VECTORS = 400_000  # rows times parameter vectors, which bounds the memory
 CHUNK = 200
 
@@ -109,7 +109,8 @@ def bands(
         samples = part.mean[..., None] + matrix_root(part.cov) @ deviates
         with np.errstate(all="ignore"):
             found = _physical(likelihood, draws, samples.transpose(2, 0, 3, 1))
-            for name, values in found.items():
-                quantiles = np.quantile(values, LEVELS, axis=(1, 2), method="inverted_cdf")
-                pieces.setdefault(name, []).append(quantiles.T)
+        for name, values in found.items():
+            ordered = np.sort(values.reshape(len(values), -1))  # faster than numpy.quantile
+            ranks = (np.array(LEVELS) * ordered.shape[1]).astype(int)
+            pieces.setdefault(name, []).append(ordered[:, ranks])
     return {name: np.concatenate(parts) for name, parts in pieces.items()}

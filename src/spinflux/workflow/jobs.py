@@ -34,10 +34,10 @@ def job(snakemake: Any, subject: str = "") -> Iterator[Callable[[str], None]]:
     except Exception:
         log(traceback.format_exc())
         raise
-    log(f"done in {time.monotonic() - start:.1f} s, with at most {_peak_megabytes()} MB")
+    log(f"done in {time.monotonic() - start:.1f} s, with at most {peak_megabytes()} MB")
 
 
-def _peak_megabytes() -> int:
+def peak_megabytes() -> int:
     import resource
 
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
