@@ -162,6 +162,7 @@ nonlinear_study:
     <<: *full_disequilibrium
     model: trapping
     parameters: *trapping
+    realizations: 100 # one weak direction decides each fit's coverage, so 20 would be too noisy
   # Each against the other models.
   disequilibrium_choice:
     <<: [&choice {realizations: 5, states: false, sampler: *lighter}, *full_disequilibrium]

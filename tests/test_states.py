@@ -26,6 +26,17 @@ def test_the_bands_widen_with_the_parameters_uncertainty():
     assert np.ptp(wide.values, axis=1).mean() > 1.5 * np.ptp(narrow.values, axis=1).mean()
 
 
+@pytest.mark.parametrize("vectors", [16, 128])
+def test_the_bands_reach_into_the_tails_of_an_uncertain_scale(vectors, monkeypatch):
+    monkeypatch.setattr("spinflux.states.MOST_VECTORS", vectors)  # a long series gets few
+    data, _, truth = inject("linear", 30, amplitude=0.01, cadence={"missing_periods": 1})
+    priors = true_parameters("linear", truth) | {"gamma_omega": around(truth["gamma_omega"], 3)}
+    for seed in range(5):
+        result = spinflux.fit(data, priors=priors, seed=seed, sampler=LIGHT)
+        held = inside(result.states.q.mean("epoch"), result.posterior.q0).mean()
+        assert held == pytest.approx(0.9, abs=0.6 / vectors + 0.005)
+
+
 @pytest.mark.parametrize("model", ["linear", "disequilibrium"])
 def test_a_forecast_holds_what_came_next(model):
     data, _, truth = inject(model, 40 * 30, substeps=4)

@@ -190,11 +190,11 @@ def _complete(
 
 
 def _spectra(likelihood: Likelihood, draws: Draws, rng: np.random.Generator) -> dict[str, Any]:
-    data = likelihood.observations
+    data, few = likelihood.observations, draws.select(slice(REPLICAS))
     with np.errstate(all="ignore"):
         spectra = {
             series: compare(series, data.time, getattr(data, series), replicas)
-            for series, replicas in replicate(likelihood, draws.first(REPLICAS), rng).items()
+            for series, replicas in replicate(likelihood, few, rng).items()
         }
     return {series: spectrum for series, spectrum in spectra.items() if spectrum is not None}
 

@@ -17,7 +17,7 @@ LEVELS = (0.05, 0.16, 0.5, 0.84, 0.95)
 # As good as flat for a fractional spin, yet small enough for the backward pass to subtract.
 WIDE_SPIN_VARIANCE = 1e-2
 SAMPLES = 1024  # of the state, at each row
-MOST_VECTORS, FEWEST_VECTORS = 64, 8
+MOST_VECTORS, FEWEST_VECTORS = 128, 8
 ROW_VECTORS = 400_000  # rows times parameter vectors, which bounds the memory
 CHUNK = 200
 
@@ -36,8 +36,8 @@ class Draws(NamedTuple):
     def size(self) -> int:
         return len(next(iter(self.parameters.values())))
 
-    def first(self, count: int) -> "Draws":
-        return Draws(*({name: v[:count] for name, v in part.items()} for part in self))
+    def select(self, which: slice | np.ndarray) -> "Draws":
+        return Draws(*({name: v[which] for name, v in part.items()} for part in self))
 
 
 def filter_for(likelihood: Likelihood, draws: Draws) -> Filter:
@@ -93,12 +93,24 @@ def _physical(likelihood: Likelihood, draws: Draws, state: Array) -> dict[str, V
     return {name: value for name, value in found.items() if name not in unseen}
 
 
+def _representatives(posterior: Draws, count: int) -> Draws:
+    """Draws at even quantiles of the mean accretion rate.
+
+    That scale is often most of the uncertainty of Q, S and η. So few random draws would miss its
+    tails, and the bands would come out too narrow.
+    """
+    values = posterior.values
+    scale = values.get("q_mean", values.get("q0", np.zeros(posterior.size)))
+    middles = ((np.arange(count) + 0.5) * posterior.size / count).astype(int)
+    return posterior.select(np.argsort(scale, kind="stable")[middles])
+
+
 def bands(
     likelihood: Likelihood, posterior: Draws, schedule: Schedule, rng: np.random.Generator
 ) -> dict[str, Array]:
     """Quantiles of the smoothed states, on (row, level)."""
     count = int(np.clip(ROW_VECTORS // len(schedule.time), FEWEST_VECTORS, MOST_VECTORS))
-    draws = posterior.first(count)
+    draws = _representatives(posterior, count)
     smoothed = follow(likelihood, draws, schedule).smoothed
     # The same normal deviates at every row keep the bands from jittering.
     half = rng.standard_normal((count, smoothed.mean.shape[-1], SAMPLES // (2 * count)))
