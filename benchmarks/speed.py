@@ -17,6 +17,7 @@ from peers import StatsmodelsLinear, filterpy_unscented
 from references import cdf_error, reference_priors
 
 import spinflux
+from spinflux.filters.symbols import needed_by
 from spinflux.inference.priors import PriorSet
 from spinflux.likelihood import Likelihood, compiled
 from spinflux.models import get_model
@@ -126,10 +127,7 @@ def _row_operations(program):
     total = 0
     for name in ("predict", "flux", "advance", "period"):
         operations, stores = program.stages[name]
-        needed = {value for *_, value in stores if isinstance(value, int)}
-        for index in reversed(range(len(operations))):
-            if index in needed:
-                needed.update(a for a in operations[index][1:] if isinstance(a, int))
+        needed = needed_by(stores, operations)
         total += sum(operations[i][0] in ("add", "subtract", "multiply", "divide") for i in needed)
     return total
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from spinflux.injection import realize
 from spinflux.models import get_model
-from spinflux.workflow.plan import make_plan, merge
+from spinflux.workflow.entries import merge
+from spinflux.workflow.plan import make_plan
 from spinflux.workflow.schema import load_yaml
 
 ROOT = Path(__file__).parents[1]

@@ -8,7 +8,8 @@ from packaging.requirements import Requirement
 
 from spinflux import InputError
 from spinflux.inference.settings import SamplerSettings
-from spinflux.workflow.plan import folder_name, make_plan, merge
+from spinflux.workflow.entries import folder_name, merge
+from spinflux.workflow.plan import make_plan
 from spinflux.workflow.schema import load_yaml
 
 
@@ -61,6 +62,8 @@ def test_numbers_units_and_dates_as_people_write_them(plan_from):
         ("sources: {a: {data: f, mask: [outlier]}}", "Did you mean 'outliers'"),
         ("sources: {a: {data: f, priors: {gama_q: 1}}}", "Did you mean 'gamma_q'"),
         ("sources: {a: {data: f, fluctuations: lognormal}}", "need a nonlinear model"),
+        ("sources: {a: {data: f, priors: {eta0: 1, gamma_omega: free}}}", "Give only one"),
+        ("sources: {a: {data: f, priors: {gamma_q: null}}}", "gamma_q: the linear model needs it"),
         ("sources: {a: }", "Add `data: FILE`"),
         ("sources: {a: {data: f}, A: {data: g}}", "is taken"),
         ("sources:\n  a: {data: f}\n  a: {data: g}", "line 3: 'a' is given twice"),
@@ -84,6 +87,14 @@ def test_nonlinear_fits_of_a_source_get_more_live_points_unless_it_says_otherwis
     sources = plan_with(sources={"a": entry, "b": entry | {"sampler": {"live_points": 99}}}).sources
     found = [fit["sampler"]["live_points"] for s in sources.values() for fit in s.fits.values()]
     assert found == [250, 1000, 99, 99]
+
+
+def test_model_files_are_also_found_from_the_workflows_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    file = "config/examples/critical_fastness.py"
+    config = merge(default_config(), {"injections": {"table1": {"rivals": [file]}}})
+    injection = make_plan(config, root=ROOT).synthetic["injections"]["table1"]
+    assert injection.models == ["linear", str(ROOT / file)]
 
 
 def test_seeds_follow_identity_and_not_order():

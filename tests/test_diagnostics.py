@@ -7,7 +7,8 @@ from scipy import stats
 
 import spinflux
 from spinflux.diagnostics.modes import label_modes
-from spinflux.summaries import parameter_rows, raised, source_rows
+from spinflux.sources.gathering import source_rows
+from spinflux.summaries import parameter_rows, raised
 
 
 def warnings_of(data, truth, changes=(), **options):

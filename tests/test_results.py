@@ -15,6 +15,7 @@ from spinflux import summaries
 from spinflux.comparison import peak_and_fwhm
 from spinflux.ensembles.records import fit_batch
 from spinflux.ensembles.statistics import aggregate, recovery
+from spinflux.sources.gathering import source_latex, source_rows
 from spinflux.storage import save
 from spinflux.tables import as_csv, latex_estimate
 
@@ -82,7 +83,7 @@ def test_a_full_disk_is_named_and_spares_the_old_file(result, tmp_path, monkeypa
 
 
 def test_a_name_stays_text_in_csv(result):
-    (row,) = csv.DictReader(io.StringIO(as_csv(summaries.source_rows(result))))
+    (row,) = csv.DictReader(io.StringIO(as_csv(source_rows(result))))
     assert row["source"] == "'" + AWKWARD
     assert float(row["mu [G cm3]"]) == pytest.approx(float(result.posterior.mu.median()), 1e-3)
     assert float(row["log_evidence"]) == pytest.approx(float(result.summary.log_evidence), abs=0.01)
@@ -92,7 +93,7 @@ def test_a_name_stays_text_in_csv(result):
 def test_the_latex_tables_compile(result, tmp_path):
     tables = (
         summaries.parameter_latex(result),
-        summaries.source_latex([*summaries.source_rows(result)]),
+        source_latex([*source_rows(result)]),
     )
     document = r"\documentclass{article}\begin{document}" + "\n".join(
         ["", *tables, r"\end{document}"]

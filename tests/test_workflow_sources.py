@@ -14,7 +14,7 @@ from running import CHEAP, planned, snakemake
 
 import spinflux
 from spinflux.reading.content import download
-from spinflux.workflow.plan import folder_name
+from spinflux.workflow.entries import folder_name
 
 pytestmark = pytest.mark.xdist_group("sources")
 ODD = '=GX 1+4 $(touch x) $_a\' "b"'

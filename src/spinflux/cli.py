@@ -55,7 +55,8 @@ def _plan(arguments: Any, section: str, name: str, entry: dict[str, Any]) -> Any
     """Pass the command line through the workflow's own config, so that both mean the same."""
     import yaml
 
-    from spinflux.workflow.plan import make_plan, merge
+    from spinflux.workflow.entries import merge
+    from spinflux.workflow.plan import make_plan
     from spinflux.workflow.schema import ConfigError, load_yaml, locate
     from spinflux.workflow.template import TEMPLATE
 

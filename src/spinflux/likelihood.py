@@ -17,7 +17,7 @@ from spinflux.filters.linear import LinearFilter
 from spinflux.filters.program import Program
 from spinflux.filters.schedule import Schedule, default_max_step, make_schedule
 from spinflux.filters.sigma_point import SigmaPointFilter
-from spinflux.models import Model, check_names, get_model, is_lognormal
+from spinflux.models import Model, check_names, check_scale, get_model, is_lognormal
 from spinflux.observations import Observations
 from spinflux.star import Star, checked_star
 
@@ -85,10 +85,9 @@ class Likelihood:
     def check(self, names: Collection[str]) -> None:
         model, scale = self.model, self.model.efficiency_scale
         check_names(model, names)
+        check_scale(model, names)
         missing = [name for name in model.required if name not in names]
         if model.linearized and "eta0" in names:
-            if "gamma_omega" in names:
-                raise InputError("eta0 (route I) sets gamma_omega (route II). Give only one.")
             missing.remove("gamma_omega")
         if missing:
             raise InputError(f"The {model.name} model also needs: {', '.join(missing)}.")
@@ -98,8 +97,6 @@ class Likelihood:
             )
         if model.linearized and scale in names and self.observations.mean_period is None:
             raise InputError("eta0 sets gamma_omega only with a period. Give `spin_period`.")
-        if not model.linearized and scale in names and "flux_mean" in names:
-            raise InputError(f"{scale} and flux_mean both set the brightness. Give only one.")
 
     def filter_values(self, parameters: Values) -> dict[str, Value]:
         """The parameters, and the constants of the star and the data that the filter needs."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spinflux.arrays import Array
+from spinflux.arrays import Array, Values
 from spinflux.errors import InputError
 from spinflux.star import DAY
 
@@ -19,6 +19,12 @@ LUMINOSITY_UNIT = "erg s-1"
 ENERGY_FLUX_UNIT = "erg s-1 cm-2"
 FEWEST_MEASUREMENTS, FEWEST_EPOCHS = 8, 5
 COLUMNS = ("time", "period", "period_err", "flux", "flux_err")
+
+
+def actual_error(series: str, stated: Array, parameters: Values) -> Array:
+    """The stated error under a model's error scale and floor."""
+    scale = parameters.get(f"{series}_err_scale", 1.0)
+    return np.hypot(scale * stated, parameters.get(f"{series}_err_floor", 0.0))
 
 
 @dataclass(frozen=True, eq=False)

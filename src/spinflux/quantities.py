@@ -68,9 +68,11 @@ _ALL = [
         )
         for name, (a, b) in CORRELATIONS.items()
     ),
-    *(Quantity(f"beta{n}", rf"\beta_{{{n}}}", "", f"the paper's beta {n}") for n in (3, 4, 5)),
-    *(Quantity(f"beta{n}", rf"\beta_{{{n}}}", "", f"the paper's beta {n}") for n in (8, 9, 10)),
-    *(Quantity(f"beta{n}", rf"\beta_{n}", "s-1", f"the paper's beta {n}") for n in (1, 2, 6, 7)),
+    *(
+        Quantity(f"beta{n}", rf"\beta_{{{n}}}", unit, f"the paper's beta {n}")
+        for unit, numbers in (("s-1", (1, 2, 6, 7)), ("", (3, 4, 5, 8, 9, 10)))
+        for n in numbers
+    ),
     Quantity("gamma_omega", r"\gamma_\Omega", "s-1", "relaxation rate of the spin"),
     Quantity("tau_omega", r"\tau_\Omega", "d", "time-scale 1/gamma_omega"),
     Quantity("q_mean", r"\bar{Q}", "g s-1", "mean accretion rate"),

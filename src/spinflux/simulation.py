@@ -9,7 +9,7 @@ import sdeint
 from spinflux.arrays import Array
 from spinflux.drivers import driver_system, matrix_root, stationary_covariance
 from spinflux.errors import InputError
-from spinflux.observations import Observations
+from spinflux.observations import Observations, actual_error
 from spinflux.pulsar import Pulsar
 
 LONGEST_SUBSTEP = 0.1  # in units of the shortest mean-reversion time
@@ -107,11 +107,8 @@ def measure(
     rho = p.get("rho_pl", 0.0)
     first, second = rng.standard_normal((2, len(time)))
 
-    def actual(series: str, stated: Array) -> Array:
-        scale, floor = p.get(f"{series}_err_scale", 1.0), p.get(f"{series}_err_floor", 0.0)
-        return np.hypot(scale * stated, floor)
-
-    period = 2 * np.pi / states["omega"] + actual("period", period_err) * first
+    period = 2 * np.pi / states["omega"] + actual_error("period", period_err, p) * first
     luminosity = pulsar.star.luminosity(states["q"], states["eta"])
-    luminosity += actual("flux", luminosity_err) * (rho * first + np.sqrt(1 - rho**2) * second)
+    correlated = rho * first + np.sqrt(1 - rho**2) * second
+    luminosity += actual_error("flux", luminosity_err, p) * correlated
     return Observations(time, period, period_err, luminosity, luminosity_err)

@@ -2,15 +2,13 @@
 
 import json
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from spinflux.tables import as_latex, latex_estimate, latex_number, latex_text, latex_unit
 
 Row = dict[str, Any]
 QUANTILE_COLUMNS = ("q05", "q16", "median", "q84", "q95")
-HEADLINE = ("mu", "b_surface", "q0", "q_mean", "s0", "s_mean", "eta0", "eta_mean", "t_drift")
-SOURCE_COLUMNS = ("source", "model", "interval", "mode", "mode_mass", "warnings")
 
 
 def name_of(result: Any) -> str:
@@ -99,44 +97,6 @@ def verdict(result: Any, with_notes: bool = True) -> str:
 def raised(result: Any) -> str:
     warnings = result.diagnostics.warning
     return " ".join(warnings.check.values[warnings.values != ""].tolist())
-
-
-def source_rows(result: Any) -> Iterator[Row]:
-    """A row for each mode, with the headline values. An unconstrained one is left blank."""
-    rows = list(parameter_rows(result))
-    for mode, mass in {row["mode"]: row["mode_mass"] for row in rows}.items():
-        about = result.attrs["name"], result.attrs["model"], result.attrs.get("interval", "")
-        found = dict(zip(SOURCE_COLUMNS, (*about, mode, mass, raised(result)), strict=True))
-        found["log_evidence"] = round(float(result.summary.log_evidence), 2)
-        for row in rows:
-            name, known = row["parameter"], row["status"] != "unconstrained"
-            if row["mode"] == mode and name in HEADLINE and known:
-                unit = f" [{row['unit']}]" if row["unit"] else ""
-                found[name + unit] = row["median"]
-                found |= {f"{name}_{level}": row[level] for level in ("q16", "q84")}
-        yield found
-
-
-def source_latex(rows: Sequence[Mapping[str, Any]]) -> str:
-    def estimate(row: Mapping[str, Any], name: str, unit: str) -> str:
-        if f"{name}_q16" not in row:
-            return "--"
-        return latex_estimate(row[f"{name}_q16"], row[f"{name} [{unit}]"], row[f"{name}_q84"])
-
-    header = ["Source", "Model", "Interval", "Mode's mass", r"$\mu$ (G cm$^3$)"]
-    cells = [
-        [
-            *(latex_text(str(row.get(key, ""))) for key in ("source", "model", "interval")),
-            f"{row['mode_mass']:.2f}" if "mode_mass" in row else "--",
-            estimate(row, "mu", "G cm3"),
-            estimate(row, "b_surface", "G"),
-            latex_text(row["warnings"]),
-        ]
-        for row in rows
-    ]
-    return as_latex(
-        [*header, r"$B_\mathrm{p}$ (G)", "Warnings"], cells, ["Medians and 68% intervals."]
-    )
 
 
 def model_rows(results: Sequence[Any]) -> Iterator[Row]:

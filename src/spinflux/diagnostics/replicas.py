@@ -7,6 +7,7 @@ from spinflux.drivers import matrix_root
 from spinflux.filters.linear import LinearFilter
 from spinflux.filters.smoother import as_array, step_matrices
 from spinflux.likelihood import Likelihood
+from spinflux.observations import actual_error
 from spinflux.states import Draws, filter_for, observables, pulsar_of
 
 
@@ -40,7 +41,6 @@ def replicate(likelihood: Likelihood, draws: Draws, rng: np.random.Generator) ->
     data, p = likelihood.observations, draws.parameters
     replicas = observables(likelihood, kalman, history[:, schedule.observed])
     for series, values in replicas.items():
-        stated = getattr(data, f"{series}_err")[:, None] * p.get(f"{series}_err_scale", 1.0)
-        error = np.hypot(stated, p.get(f"{series}_err_floor", 0.0))
+        error = actual_error(series, getattr(data, f"{series}_err")[:, None], p)
         values += error * rng.standard_normal(values.shape)
     return replicas

@@ -11,7 +11,7 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils
 
-from spinflux.filters.symbols import Operation
+from spinflux.filters.symbols import Operation, needed_by
 
 LANES = 16
 VECTOR = ir.VectorType(ir.DoubleType(), LANES)
@@ -43,10 +43,6 @@ class Emitter:
 
     def emit(self, operations: Sequence[Operation], stores: Sequence[Operation]) -> None:
         """Compute what the stores need, and only then store, so no load sees a new value."""
-        needed = {value for _, _, value in stores if isinstance(value, int)}
-        for index in reversed(range(len(operations))):
-            if index in needed:
-                needed.update(a for a in operations[index][1:] if isinstance(a, int))
         done: dict[int, Any] = {}
 
         def resolve(argument: Any) -> Any:
@@ -54,7 +50,7 @@ class Emitter:
 
         # In order of depth, so that independent chains (the sigma points) overlap in the processor.
         depth: dict[int, int] = {}
-        for index in sorted(needed):
+        for index in sorted(needed_by(stores, operations)):
             inputs = (depth[a] for a in operations[index][1:] if isinstance(a, int))
             depth[index] = 1 + max(inputs, default=0)
         for index in sorted(depth, key=depth.__getitem__):

@@ -5,6 +5,7 @@ A function called with Symbols leaves a list of operations in their Graph. Produ
 operation that is repeated is recorded once.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,15 @@ class Graph:
 
 def operand(value: Value) -> int | float:
     return value.index if isinstance(value, Symbol) else float(value)
+
+
+def needed_by(stores: Sequence[Operation], operations: Sequence[Operation]) -> set[int]:
+    """The operations on which the stored values depend."""
+    needed = {value for _, _, value in stores if isinstance(value, int)}
+    for index in reversed(range(len(operations))):
+        if index in needed:
+            needed.update(a for a in operations[index][1:] if isinstance(a, int))
+    return needed
 
 
 def is_constant(value: Value, constant: float) -> bool:

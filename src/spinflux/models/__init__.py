@@ -3,7 +3,7 @@
 import functools
 import importlib
 import runpy
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from spinflux.errors import InputError, suggestion
@@ -60,6 +60,16 @@ def check_names(model: Model, names: Iterable[str]) -> None:
             raise InputError(
                 f"The {model.name} model has no parameter '{name}'. {suggestion(name, known)}"
             )
+
+
+def check_scale(model: Model, names: Collection[str]) -> None:
+    """Refuse two parameters that say the same thing."""
+    if (scale := model.efficiency_scale) not in names:
+        return
+    if model.linearized and "gamma_omega" in names:
+        raise InputError("eta0 (route I) sets gamma_omega (route II). Give only one.")
+    if not model.linearized and "flux_mean" in names:
+        raise InputError(f"{scale} and flux_mean both set the brightness. Give only one.")
 
 
 def is_lognormal(model: Model, fluctuations: str) -> bool:

@@ -3,7 +3,6 @@
 import csv
 import re
 from collections.abc import Collection
-from dataclasses import replace
 
 import numpy as np
 
@@ -114,13 +113,9 @@ def parse(text: str, path: str, wanted: Collection[str] = ()) -> Table:
     for index in range(0 if header is None else header + 1, len(lines)):
         line = lines[index]
         cells = _uncommented(line, delimiter) if _is_comment(line) else _split(line, delimiter)
-        if (
-            not any(cells)
-            or cells == names
-            or (index < first and _RULER.fullmatch(" ".join(cells)))
-        ):
-            continue
-        if _RULER.fullmatch(line):
+        # Below the header, dashes between delimiters are a row of blanks and no ruler.
+        ruler = _RULER.fullmatch(line) or (index < first and _RULER.fullmatch(" ".join(cells)))
+        if ruler or not any(cells) or cells == names:
             continue
         if header is not None and index < first and _are_units(cells):
             cells += [""] * (len(names) - len(cells)) * (delimiter != " ")
@@ -142,8 +137,15 @@ def parse(text: str, path: str, wanted: Collection[str] = ()) -> Table:
         if found
     ]
     columns = [np.array(column, dtype=object) for column in zip(*rows, strict=True)]
-    table = Table(path, names, units, columns, np.array(places), notes=tuple(notes))
-    return replace(table, unmatched_units=unmatched_units)
+    return Table(
+        path,
+        names,
+        units,
+        columns,
+        np.array(places),
+        notes=tuple(notes),
+        unmatched_units=unmatched_units,
+    )
 
 
 def _fitted(cells: list[str], width: int, delimiter: str, place: str) -> list[str]:

@@ -54,10 +54,3 @@ def progress_to(log: Callable[[str], None]) -> Callable[[str, int], None]:
             last = time.monotonic()
 
     return report
-
-
-def errors_in(folder: Path, since: float) -> list[str]:
-    """The messages of the jobs that failed on their input since a moment."""
-    logs = sorted(file for file in folder.rglob("*.log") if file.stat().st_mtime >= since)
-    lines = (line for log in logs for line in log.read_text("utf-8", "replace").splitlines())
-    return list(dict.fromkeys(line for line in lines if line.startswith(ERROR)))

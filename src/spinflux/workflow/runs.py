@@ -8,7 +8,7 @@ from pathlib import Path
 
 from spinflux.errors import InputError
 from spinflux.files import exclusive
-from spinflux.workflow.jobs import errors_in
+from spinflux.workflow.jobs import ERROR
 from spinflux.workflow.plan import Plan
 
 _held = ExitStack()
@@ -26,20 +26,27 @@ def claim_folder() -> None:
         sys.exit(1)
 
 
+def _errors_in(folder: Path, since: float) -> list[str]:
+    """The messages of the jobs that failed on their input since a moment."""
+    logs = sorted(file for file in folder.rglob("*.log") if file.stat().st_mtime >= since)
+    lines = (line for log in logs for line in log.read_text("utf-8", "replace").splitlines())
+    return list(dict.fromkeys(line for line in lines if line.startswith(ERROR)))
+
+
 def explain_failures(plan: Plan, started: float) -> None:
     """Repeat the messages below Snakemake's own, and still gather the sources that were fitted."""
     logs, fits, failures = Path("results/logs"), [], {}
     for folder, source in plan.sources.items():
         own = [Path("results/sources", folder, part, "fit.nc") for part in source.all_parts]
-        errors = errors_in(logs / "sources" / folder, started)
+        errors = _errors_in(logs / "sources" / folder, started)
         errors += [
-            e for e in errors_in(logs / "downloads", started) if any(u in e for u in source.urls)
+            e for e in _errors_in(logs / "downloads", started) if any(u in e for u in source.urls)
         ]
         if errors or not all(path.is_file() for path in own):
             failures[source.name] = errors[0] if errors else "not fitted"
         else:
             fits += own
-    messages = errors_in(logs, started)
+    messages = _errors_in(logs, started)
     if failures:
         from spinflux.sources.gathering import gather
 
