@@ -74,6 +74,7 @@ def test_numbers_units_and_dates_as_people_write_them(plan_from):
         ("calibration: {b: {realizations: 3}}", "needs `draw`"),
         ("sources: {0535: {data: f}}", "'0535' would be read as 349"),
         ("sources: {a: {data: f, split_at: 2019-02-30}}", "not valid YAML"),
+        ("sources: {a: {data: f, split_at: '2019-02-30'}}", "no MJD or date.*'2019-08-05'"),
         ("seed: [1", "not valid YAML"),
     ],
 )

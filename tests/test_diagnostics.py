@@ -7,6 +7,8 @@ from scipy import stats
 
 import spinflux
 from spinflux.diagnostics.modes import label_modes
+from spinflux.diagnostics.verdict import Findings, several_modes
+from spinflux.likelihood import Likelihood
 from spinflux.sources.gathering import source_rows
 from spinflux.summaries import parameter_rows, raised
 
@@ -72,6 +74,16 @@ def test_large_fluctuations():
     )
     truth["gamma_omega"] = 2.5e-12
     assert "large_fluctuations" in warnings_of(data, truth, {"sigma_eta": around(1e-4, 30)})[0]
+
+
+def test_a_light_mode_that_is_unphysical_is_named(clean):
+    modes = np.repeat([0, 1, 2], [60, 25, 15])
+    by_mode = {"mu": [3e30, 2e30, 1e30], "eta0": [0.5, 3, 0.5], "rms_s": [0.1, 0.1, 0.5]}
+    by_mode |= {"rms_q": [0.1] * 3, "rms_eta": [0.1] * 3}
+    draws = {name: np.array(values)[modes] for name, values in by_mode.items()}
+    warning = several_modes(Findings(Likelihood(clean[0]), None, None, None, draws, modes, {}))
+    assert "Mode 2 has an efficiency above 1. Mode 3 has fluctuations too large" in warning
+    assert "Mode 1" not in warning
 
 
 def test_a_trend():

@@ -1,7 +1,7 @@
 """Turn what a fit found into warnings, each of which says what to do next."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -109,10 +109,22 @@ def several_modes(found: Findings) -> str | None:
     if data.has_period.any() and data.has_flux.any():  # or else mu is no measurement
         medians = [np.median(found.draws["mu"][found.modes == k]) for k in range(len(masses))]
         parts = [f"{part} (mu {mu:.2g} G cm3)" for part, mu in zip(parts, medians, strict=True)]
-    return (
+    sentences = [
         f"The posterior has {len(masses)} modes, which hold {', '.join(parts)}. Quote each on its "
         "own, or rule some out with priors that you can defend."
-    )
+    ]
+    # A light mode can be unphysical while the posterior as a whole passes.
+    for k in range(len(masses)):
+        mode = replace(found, draws={n: x[found.modes == k] for n, x in found.draws.items()})
+        sentences += [
+            f"Mode {k + 1} has {fault}."
+            for check, fault in (
+                (large_fluctuations, "fluctuations too large for a Gaussian model"),
+                (efficiency_above_one, "an efficiency above 1"),
+            )
+            if check(mode) and not check(found)
+        ]
+    return " ".join(sentences)
 
 
 def prior_edge(found: Findings) -> str | None:

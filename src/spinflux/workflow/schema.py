@@ -120,6 +120,8 @@ def _explain(error: jsonschema.ValidationError) -> str:
     example = f" Write it as in '{schema['examples'][0]}'." if "examples" in schema else ""
     if error.validator == "enum":
         return f"'{error.instance}' is not a choice. {suggestion(error.instance, schema['enum'])}"
+    if error.validator == "type" and schema.get("x-date"):
+        return f"{error.instance!r} is no MJD or date. Write it as in '58700' or '2019-08-05'."
     if error.validator == "type":
         kinds = [schema["type"]] if isinstance(schema["type"], str) else schema["type"]
         return f"{error.instance!r} must be {' or '.join(_KINDS[k] for k in kinds)}.{example}"
