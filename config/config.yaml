@@ -149,7 +149,7 @@ nonlinear_study:
   # Every parameter, under the wide default priors.
   disequilibrium: &full_disequilibrium
     model: disequilibrium
-    realizations: 20
+    realizations: 100 # one weak direction decides each fit's coverage, so 20 are noisy
     realizations_per_job: 5
     parameters: *spinning_up
     states: true
@@ -158,11 +158,11 @@ nonlinear_study:
     <<: *full_disequilibrium
     model: propeller
     parameters: *propeller
+    realizations: 20
   trapping: &full_trapping
     <<: *full_disequilibrium
     model: trapping
     parameters: *trapping
-    realizations: 100 # one weak direction decides each fit's coverage, so 20 would be too noisy
   # Each against the other models.
   disequilibrium_choice:
     <<: [&choice {realizations: 5, states: false, sampler: *lighter}, *full_disequilibrium]

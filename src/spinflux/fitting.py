@@ -94,7 +94,8 @@ def fit(
     # A threaded BLAS is slower on such small matrices, and its sums depend on the thread count.
     with threadpool_limits(1):
         target = Target(likelihood, prior_set)
-        posterior = sample_posterior(target, settings, seed, saved, progress or (lambda *_: None))
+        report, scouted = progress or (lambda *_: None), _scouted(likelihood.model, prior_set)
+        posterior = sample_posterior(target, settings, seed, saved, report, scouted)
         draws = _complete(likelihood, prior_set, posterior.draws, drift_time, distance)
         peak = _complete(likelihood, prior_set, posterior.peak[None], drift_time, None)
         moments = [np.log(draws.values["mu"])] if "mu" in draws.values else []
@@ -122,6 +123,15 @@ def fit(
             groups |= _band_groups(likelihood, draws, forecast, smoothing)
     saved.remove()
     return xr.DataTree.from_dict({"/": xr.Dataset(attrs=record), **groups})
+
+
+def _scouted(model: Model, priors: PriorSet) -> list[int]:
+    """The free parameters along which a nonlinear model can hide a narrow mode."""
+    free = list(priors.free)
+    if model.linearized or len(free) <= 2:
+        return []
+    names = [own.name for own in model.shape if own.name in free] or ["s_mean"]
+    return [free.index(name) for name in names if name in free]
 
 
 def prepare(

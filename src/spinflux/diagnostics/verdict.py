@@ -64,6 +64,12 @@ def not_converged(found: Findings) -> str | None:
             f"The fit stopped at its budget of {found.settings.max_calls} likelihood calls and has "
             "not converged. Do not use it. Raise sampler.max_calls or narrow the priors."
         )
+    if posterior.missed_peak:
+        return (
+            f"The fit has not converged: a separate search found a peak {posterior.shortfall:.0f} "
+            "higher in ln L, which the sampler missed twice. Do not use it. Raise "
+            "sampler.live_points, or narrow the priors."
+        )
     if not posterior.converged:
         return (
             "The fit has not converged: importance sampling could not confirm the nested "

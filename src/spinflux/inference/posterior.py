@@ -1,6 +1,7 @@
 """The whole inference: explore, reweigh, find the peak, and draw with equal weights."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,12 +11,15 @@ from spinflux.inference.checkpoint import Checkpoint
 from spinflux.inference.importance import refine, resample
 from spinflux.inference.nested import Progress, WeightedSamples, run_nested
 from spinflux.inference.peak import find_peak
+from spinflux.inference.scout import scout
 from spinflux.inference.settings import SamplerSettings
 from spinflux.inference.target import Target
 
 DRAWS = 4000
 PROBES = 48
 FEWEST_EFFECTIVE = 200  # below this a fit has not converged
+MISSED_PEAK = 5.0  # in ln L, above the fit's own peak
+SECOND_EFFORT = 4  # times the live points, after a missed peak
 
 
 @dataclass(frozen=True)
@@ -29,11 +33,16 @@ class Posterior:
     calls: int
     within_budget: bool
     refined: bool  # by importance sampling
+    shortfall: float = 0.0  # in ln L, of the peak below the scout's
+
+    @property
+    def missed_peak(self) -> bool:
+        return self.shortfall > MISSED_PEAK
 
     @property
     def converged(self) -> bool:
         enough = self.samples.effective_size >= FEWEST_EFFECTIVE
-        return self.within_budget and self.refined and enough
+        return self.within_budget and self.refined and enough and not self.missed_peak
 
 
 def _prior_itself(target: Target, rng: np.random.Generator) -> Posterior | None:
@@ -51,16 +60,14 @@ def _prior_itself(target: Target, rng: np.random.Generator) -> Posterior | None:
     )
 
 
-def sample_posterior(
+def _sample(
     target: Target,
     settings: SamplerSettings,
-    seed: int,
+    streams: Sequence[np.random.Generator],
     checkpoint: Checkpoint,
     progress: Progress,
 ) -> Posterior:
-    exploring, reweighing, climbing, drawing, probing = np.random.default_rng(seed).spawn(5)
-    if flat := _prior_itself(target, probing):
-        return flat
+    exploring, reweighing, climbing, drawing = streams
     nested, within_budget = run_nested(target, settings, exploring, checkpoint, progress)
     samples = nested
     if within_budget:
@@ -86,3 +93,34 @@ def sample_posterior(
         within_budget,
         refined=samples is not nested,
     )
+
+
+def sample_posterior(
+    target: Target,
+    settings: SamplerSettings,
+    seed: int,
+    checkpoint: Checkpoint,
+    progress: Progress,
+    scouted: Sequence[int] = (),
+) -> Posterior:
+    """Sample, and sample harder if a scout along the axes `scouted` finds a higher peak."""
+    *streams, probing, scouting, repeating = np.random.default_rng(seed).spawn(7)
+    if flat := _prior_itself(target, probing):
+        return flat
+    second_checkpoint = replace(checkpoint, fingerprint=f"{checkpoint.fingerprint}, second")
+    first = None
+    if second_checkpoint.load() is None:
+        first = _sample(target, settings, streams, checkpoint, progress)
+        if not (scouted and first.within_budget):
+            return first
+    progress("searching for a missed peak", target.calls)
+    highest = scout(target, scouted, settings, scouting)
+
+    def judged(posterior: Posterior) -> Posterior:
+        shortfall = highest - posterior.peak_log_likelihood
+        return replace(posterior, shortfall=shortfall, calls=target.calls)
+
+    if first and not judged(first).missed_peak:
+        return judged(first)
+    harder = replace(settings, live_points=SECOND_EFFORT * settings.live_points)
+    return judged(_sample(target, harder, repeating.spawn(4), second_checkpoint, progress))
