@@ -136,3 +136,12 @@ def test_an_ensemble_counts_the_fits_that_hit_their_budget(tmp_path):
     ensemble = aggregate([fit_batch(batch, settings, tmp_path, "code", 1, print)])
     assert ensemble.truth.dims == ("parameter",)
     assert ensemble.attrs["not_converged"] == next(recovery(ensemble))["not_converged"] == 2
+
+
+@pytest.mark.parametrize(
+    ("free", "rows"), [("sigma_s", ["sigma_s"]), ("gamma_omega", ["gamma_omega", "mu"])]
+)
+def test_recovery_judges_the_moment_only_where_it_is_fitted(tmp_path, free, rows):
+    settings = SETTINGS | {"priors": {"others": "truth", free: SETTINGS["priors"]["sigma_s"]}}
+    fits = fit_batch({0: inject(epochs=30)}, settings, tmp_path, "code", 1, print)
+    assert [row["parameter"] for row in recovery(aggregate([fits]))] == rows

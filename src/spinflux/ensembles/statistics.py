@@ -28,6 +28,8 @@ def recovery(ensemble: Any) -> Iterator[Row]:
             key: ensemble[prefix + key].sel({dim: name}).values
             for key in ("estimate", "truth", "quantiles", "rank", "standard_score")
         }
+        if prefix and not np.ptp(of["quantiles"], axis=1).any():
+            continue  # fixed parameters set μ, so it has no interval to judge
         known = np.isfinite(of["rank"]).all()
         with np.errstate(all="ignore"):
             yield {
