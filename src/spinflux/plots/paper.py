@@ -1,6 +1,5 @@
 """The paper's six figures."""
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -107,9 +106,7 @@ def _posterior_panel(canvas: Any, result: Any, names: list[str]) -> None:
         ends = [
             (min(*c, t) - 0.02, max(*c, t) + 0.02) for c, t in zip(points.T, truths, strict=True)
         ]
-        with warnings.catch_warnings():  # the figure's own layout overrules corner's margins
-            warnings.filterwarnings("ignore", "This figure was using a layout engine")
-            draw_corner(canvas, points, labels, "black", truths=truths, range=ends)
+        draw_corner(canvas, points, labels, "black", truths=truths, range=ends)
         for axis in canvas.axes:
             axis.xaxis.set_label_coords(0.5, -0.24)
             axis.yaxis.set_label_coords(-0.28, 0.5)

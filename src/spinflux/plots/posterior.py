@@ -1,6 +1,7 @@
 """Corner plots, and the intervals of a history side by side."""
 
 import logging
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -23,25 +24,27 @@ def draw_corner(
     import corner  # slow, since it imports ArviZ where that is installed
 
     logging.disable(logging.WARNING)  # corner complains of contours that few points define
-    corner.corner(
-        points,
-        fig=figure,
-        labels=labels,
-        color=colour,
-        bins=30,
-        smooth=1.0,
-        levels=CONTOURS,
-        plot_datapoints=False,
-        plot_density=False,
-        fill_contours=True,
-        no_fill_contours=True,
-        max_n_ticks=4,
-        truth_color=style.BLUE,
-        hist_kwargs={"density": True, "color": colour, "linewidth": 1.3},
-        contour_kwargs={"linewidths": 0.7},
-        contourf_kwargs={"colors": [(colour, alpha) for alpha in (0.0, 0.2, 0.45)]},
-        **options,
-    )
+    with warnings.catch_warnings():  # a figure's own layout may overrule corner's margins
+        warnings.filterwarnings("ignore", "This figure was using a layout engine")
+        corner.corner(
+            points,
+            fig=figure,
+            labels=labels,
+            color=colour,
+            bins=30,
+            smooth=1.0,
+            levels=CONTOURS,
+            plot_datapoints=False,
+            plot_density=False,
+            fill_contours=True,
+            no_fill_contours=True,
+            max_n_ticks=4,
+            truth_color=style.BLUE,
+            hist_kwargs={"density": True, "color": colour, "linewidth": 1.3},
+            contour_kwargs={"linewidths": 0.7},
+            contourf_kwargs={"colors": [(colour, alpha) for alpha in (0.0, 0.2, 0.45)]},
+            **options,
+        )
     logging.disable(logging.NOTSET)
 
 
