@@ -1,7 +1,6 @@
 # For `snakemake --sdm conda`. Each job imports spinflux itself from where Snakemake found it.
 channels:
-  - conda-forge
-  - nodefaults
+  - conda-forge # without `nodefaults`, which conda 26.7 takes for a channel and fails on
 dependencies:
   - python=3.11
   - pip
