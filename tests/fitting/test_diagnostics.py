@@ -63,6 +63,11 @@ def test_a_prior_edge(clean):
     assert "prior_edge" in found and "sigma_eta (upper)" in result.diagnostics.attrs["verdict"]
 
 
+def test_a_measurement_within_a_far_too_wide_uniform_prior_is_at_no_edge(clean):
+    assert "prior_edge" not in warnings_of(*clean, {"sigma_eta": {"uniform": [0, 7e-3]}})[0]
+    assert "prior_edge" in warnings_of(*clean, {"sigma_eta": {"uniform": [8e-5, 7e-3]}})[0]
+
+
 def test_an_efficiency_above_one():
     data, _, truth = inject("linear", 100, equilibrium={"eta0": 3.0})
     assert "efficiency_above_one" in warnings_of(data, truth, {"gamma_omega": around(2.5e-12)})[0]

@@ -45,6 +45,13 @@ def test_couplings_leave_the_joint_prior_as_it_is(coupled):
     assert np.abs(np.corrcoef(shares) - np.eye(len(shares))).max() < 0.03
 
 
+def test_braking_gives_the_inertia_an_axis_of_its_own(coupled):
+    likelihood, plain = coupled
+    braked = complete_priors(likelihood, {"ellipticity": "free"})
+    assert plain.axes["inertia"] == plain.axes["xi"]
+    assert braked.axes["inertia"] != braked.axes["xi"] == braked.axes["mass"]
+
+
 def test_the_likelihood_is_smooth_along_the_shared_axis(coupled):
     likelihood, cube = coupled
     points = np.full((50, cube.dimensions), 0.5)

@@ -1,3 +1,5 @@
+import copy
+
 import numpy as np
 import pytest
 from helpers import LIGHT, ROOT, around, inject, plan_with, simulation, true_parameters
@@ -72,6 +74,13 @@ def test_the_assumption_that_matters_is_found(known, fitted):
     assert shares["luminosity"] / shares["spin_frequency"] == pytest.approx(9, rel=0.15)
     assert sum(shares.values()) == pytest.approx(1, abs=0.05)
     assert "most is luminosity" in drift_verdict("star", drift, fitted, priors, 10)
+
+
+def test_a_source_with_no_light_curve_is_refused(known, fitted):
+    dark = copy.deepcopy(fitted[0])
+    dark["observed_data/flux"] = dark.observed_data.flux * np.nan
+    with pytest.raises(spinflux.InputError, match="no light curve"):
+        marginalize([dark], assumptions(known), 1)
 
 
 @pytest.mark.parametrize(

@@ -124,6 +124,12 @@ def test_fewer_than_three_sources_cannot_make_a_population(alike, count):
     assert any(axis.has_data() for axis in population_figure("linear", few).axes) == bool(count)
 
 
+def test_an_rms_counts_only_where_its_amplitude_is_measured(alike):
+    leaning = copy.deepcopy(alike[0])
+    leaning.posterior.sigma_eta.values[:] = 1.01e-6
+    assert Entrant(alike[0]).measures("rms_eta") and not Entrant(leaning).measures("rms_eta")
+
+
 def test_a_source_with_one_series_is_left_out(alike):
     lone = copy.deepcopy(alike[0])
     lone["observed_data/period"] = lone.observed_data.period * np.nan
