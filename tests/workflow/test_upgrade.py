@@ -29,7 +29,8 @@ from spinflux.workflow.manifest import (
 def first(tmp_path):
     """What `spinflux init` of the first release laid out."""
     with tarfile.open(Path(__file__).with_name("first_release.tar.gz")) as archive:
-        archive.extractall(tmp_path / "my study", filter="data")
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # from Python 3.11.4 on
+        archive.extractall(tmp_path / "my study")
     return tmp_path / "my study"
 
 
