@@ -21,6 +21,7 @@ from spinflux.fitting.priors import complete_priors, prepare
 from spinflux.models import DIPOLE
 
 SWIFT = "Swift J0243.6+6124"
+SEEDS = 40  # a handful would hide the slow ones, and those that miss a tail
 PATIENCE = 150  # s, for a peer sampler
 
 
@@ -30,15 +31,22 @@ def one_fit():
     yield f"baseline: {len(vectors)} calls; ln Z misses the reference by {miss:+.2f}"
     data, priors = spinflux.read(REFERENCE / "regular.csv"), reference_priors(POSTERIOR)
     spinflux.fit(data, priors=TABLE1)  # imports and compilation are paid once, and not by each fit
-    for seed in range(1, 6):
+    rows = []
+    for seed in range(1, SEEDS + 1):
         result, own, theirs = in_baselines(lambda s=seed: spinflux.fit(data, priors=priors, seed=s))
         miss = float(result.summary.log_evidence) - POSTERIOR["log_evidence"]
         assert abs(miss) < 0.2 and cdf_error(result, POSTERIOR) < 0.05
-        yield (
-            f"seed {seed}: {own:.2f} s in {int(result.summary.likelihood_calls)} calls against "
-            f"{theirs:.0f} s, 1/{theirs / own:.0f} (target 1/100); CDF error "
-            f"{cdf_error(result, POSTERIOR):.3f}, ln Z error {miss:+.3f}"
-        )
+        rows.append((own, theirs / own, cdf_error(result, POSTERIOR), result.summary.explorations))
+    times, ratios, errors, explorations = np.transpose(rows)
+    yield (
+        f"{SEEDS} seeds: median {np.median(times):.2f} s, 1/{np.median(ratios):.0f} "
+        f"(target 1/100); from 1/{ratios.max():.0f} to 1/{ratios.min():.0f}; "
+        f"{np.sum(explorations > 2)} needed a third exploration"
+    )
+    yield (
+        f"CDF error: median {np.median(errors):.3f}, at most {errors.max():.3f}, "
+        f"above 0.03 for {np.sum(errors > 0.03)}"
+    )
 
 
 def _workflow(label, target, config=None):
