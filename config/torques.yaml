@@ -20,6 +20,7 @@ injections:
     parameters: {q_mean: Q0, s_mean: 3.17 S0}
     priors: {}
     rivals: [disequilibrium]
+    sampler: {}
   # A star at 416 Hz, which radiation brakes by a third of the disk's spin-up term.
   waves_alone: &waves
     <<: *wind
@@ -32,7 +33,13 @@ injections:
     <<: *waves
     noise_of: waves_alone
     priors: {ellipticity: free}
-  dipole_alone:
+    sampler: {}
+  dipole_alone: &dipole
     <<: *waves
     parameters: {braking_moment: 1.3e+27}
     priors: {braking_moment: free, others: truth}
+  dipole:
+    <<: *dipole
+    noise_of: dipole_alone
+    priors: {braking_moment: free}
+    sampler: {}
