@@ -42,13 +42,13 @@ injections:
   # Outbursts of 120 days under a fixed dipole.
   dipole_30: &dipole
     model: ho
-    realizations: 40
+    realizations: 200
     spin_period: 8 s
     cadence: {epochs: 30, span: 120 d}
     errors: {period: 10 us, luminosity: 5e35 erg/s}
     parameters: &outburst {flux_mean: 1.0e+37, tau_q: 20, rms_q: 1}
-  dipole_100: {<<: [&d100 {cadence: {epochs: 100, span: 120 d}}, *dipole]}
-  dipole_500: {<<: [&d500 {cadence: {epochs: 500, span: 120 d}}, *dipole]}
+  dipole_100: {<<: [&d100 {cadence: {epochs: 100, span: 120 d}}, *dipole], realizations: 40}
+  dipole_500: {<<: [&d500 {cadence: {epochs: 500, span: 120 d}}, *dipole], realizations: 40}
   wind_30: &wind
     {<<: *dipole, realizations: 10, parameters: {<<: *outburst, rms_q: 0.3, rms_wander: 2}}
   wind_100: {<<: [*d100, *wind]}

@@ -55,7 +55,8 @@ def test_the_result_depends_on_the_seed_and_not_on_the_threads(regular, two_free
 
 
 def test_an_interrupted_fit_resumes_to_the_same_numbers(regular, two_free, tmp_path):
-    options = {"priors": two_free, "sampler": LIGHT | {"checkpoint_seconds": 0}, "states": False}
+    sampler = LIGHT | {"checkpoint_seconds": 0, "dlogz": 0.01}  # long enough to be interrupted
+    options = {"priors": two_free, "sampler": sampler, "states": False}
     whole, resumed, checkpoint = [], [], tmp_path / "checkpoint"
     expected = spinflux.fit(regular, **options, progress=lambda _, calls: whole.append(calls))
 

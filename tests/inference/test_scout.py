@@ -19,7 +19,7 @@ BROAD, NARROW, LEAD = 0.02, 0.003, 40.0
 
 
 class TwoModes:
-    dimensions, calls = 3, 0
+    dimensions, calls, cheap = 3, 0, False
 
     def __call__(self, cube):
         self.calls += len(cube)

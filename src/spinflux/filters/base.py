@@ -45,6 +45,7 @@ class Filter(ABC):
     system: LinearSystem
     flux_states: tuple[int, ...]
     bridges_gaps: bool  # whether a long gap needs several steps
+    is_cheap = False  # beside a sampler's own work
     can_coast = False  # whether its gain is independent of the data
 
     def __init__(

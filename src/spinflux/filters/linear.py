@@ -32,7 +32,7 @@ def linear_system(parameters: Values, drivers: Sequence[str] = ("q", "s", "eta")
 class LinearFilter(Filter):
     flux_states = (Q, ETA)
     bridges_gaps = False
-    can_coast = True
+    is_cheap = can_coast = True
 
     def __init__(
         self, model: Model, values: Values, lognormal: bool, columns: Collection[str]

@@ -141,7 +141,8 @@ def run_fit(
     # A threaded BLAS is slower on such small matrices, and its sums depend on the thread count.
     with threadpool_limits(1):
         if (posterior := finished.load()) is None:
-            target, report = Target(likelihood.of_allowed, cube), progress or (lambda *_: None)
+            target = Target(likelihood.of_allowed, cube, likelihood.filter.is_cheap)
+            report = progress or (lambda *_: None)
             _announce(target, settings, data.name)
             scouted = scouted_axes(likelihood, cube)
             posterior = sample_posterior(

@@ -2,7 +2,8 @@
 
 Far from the posterior the points that die carry no weight, and need no bookkeeping. There the
 worse half of the live points is replaced at once (subset simulation; Au & Beck 2001), which is
-much cheaper. dynesty takes the live points over when that half begins to count.
+much cheaper. dynesty takes the live points over when that half begins to count. Its bookkeeping
+costs more than a cheap likelihood does, so there the halving goes on until the run is nearly done.
 """
 
 import warnings
@@ -21,6 +22,8 @@ from spinflux.inference.walks import Walker
 
 FIRST_DRAWS = 16  # for each live point; the best are kept
 NEGLIGIBLE = 0.15  # of the live points' likelihood
+COPIES = 3  # of a point, which walks that never move leave behind; such a tie is no plateau
+LAST_STRETCH = 0.4  # above `dlogz`; one more halving would pass it
 
 
 class _Handle:
@@ -75,6 +78,7 @@ class NestedRun:
         self._sampler: Any = None
         self._live: Array = np.empty((0, 0))
         self._log_l: Array = np.empty(0)
+        self._counted: list[tuple[Array, Array, Array]] = []  # dead points, ln L and ln weight
         self._log_volume, self._log_dead = 0.0, -np.inf  # the latter is the evidence left behind
 
     def advance(self, target: Target) -> Iterator[float]:
@@ -88,24 +92,44 @@ class NestedRun:
             # A likelihood that the data leave flat is reported by the diagnostics.
             warnings.filterwarnings("ignore", message=".*plateau.*")
             for state in self._sampler.sample(dlogz=self.dlogz, save_bounds=False):
+                if self._counted and self._remaining_after(state) < self.dlogz:
+                    return
                 if target.calls > calls:
                     calls = target.calls
                     yield state.delta_logz
 
-    def _thin(self, kept: int) -> float:
+    def _thin(self, kept: int, counts: bool) -> float:
         """Keep only the best points, and return the highest ln L among the others."""
         order, count = np.argsort(self._log_l, kind="stable"), len(self._log_l)
         dead = self._log_l[order[:-kept]]
         left = self._log_volume + np.logaddexp.reduce(dead) - np.log(count)
+        if counts:
+            log_weight = dead + self._log_volume - np.log(count)
+            self._counted.append((self._live[order[:-kept]], dead, log_weight))
         self._log_dead = np.logaddexp(self._log_dead, left)
         self._log_volume += np.log(kept / count)
         self._live, self._log_l = self._live[order[-kept:]], self._log_l[order[-kept:]]
         return float(dead[-1])
 
+    @property
+    def _remaining(self) -> float:
+        """How much the live points could still add to ln Z."""
+        return float(np.logaddexp(0, self._log_l.max() + self._log_volume - self._log_dead))
+
+    def _remaining_after(self, state: Any) -> float:
+        """The same once dynesty is at work, which knows only its own part of the evidence."""
+        evidence = np.logaddexp(self._log_dead - self._log_volume, state.logz)
+        return float(np.logaddexp(0, self._sampler.live_logl.max() + state.logvol - evidence))
+
     def _can_thin(self, kept: int) -> bool:
         ordered = np.sort(self._log_l)
         is_light = np.isfinite(ordered[-1]) and normalized(ordered)[:-kept].sum() < NEGLIGIBLE
         return bool(is_light and ordered[-kept] > ordered[-kept - 1])
+
+    def _is_far_from_done(self, kept: int) -> bool:
+        ordered = np.sort(self._log_l)
+        on_plateau = ordered[COPIES - kept] == ordered[-kept - 1]
+        return not on_plateau and self._remaining > self.dlogz + LAST_STRETCH
 
     def _descend(self, target: Target) -> Iterator[float]:
         if not len(self._log_l):
@@ -117,10 +141,11 @@ class NestedRun:
                     "priors, which are in cgs units and are not logarithms."
                 )
             if self._can_thin(self.size):
-                self._thin(self.size)
+                self._thin(self.size, target.cheap)
             self._live, self._log_l = self._live[: self.size], self._log_l[: self.size]
-        while self._can_thin(kept := self.size // 2):
-            floor = self._thin(kept)
+        goes_on = self._is_far_from_done if target.cheap else self._can_thin
+        while goes_on(kept := self.size // 2):
+            floor = self._thin(kept, target.cheap)
             new = self._walker.walk(
                 target, self._live, self._log_l, floor, self.size - kept, self.rng
             )
@@ -128,7 +153,7 @@ class NestedRun:
                 np.vstack([self._live, new[0]]),
                 np.append(self._log_l, new[1]),
             )
-            yield float(self._log_l.max() + self._log_volume - self._log_dead)
+            yield self._remaining
 
     def _hand_over(self, target: Target) -> Any:
         sampler = dynesty.NestedSampler(
@@ -161,4 +186,7 @@ class NestedRun:
         log_weight = np.append(log_weight, alive + share - np.log(len(alive)))
         evidence = np.logaddexp(self._log_dead, self._log_volume + np.logaddexp.reduce(log_weight))
         error = float(np.sqrt(-(1.5 * self._log_volume + 0.5 * share) / self.size))
+        if self._counted:
+            last = cube, log_l, log_weight + self._log_volume
+            cube, log_l, log_weight = map(np.concatenate, zip(*self._counted, last, strict=True))
         return WeightedSamples(cube, log_l, normalized(log_weight), float(evidence), error)

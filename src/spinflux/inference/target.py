@@ -9,8 +9,11 @@ from spinflux.inference.cube import Cube
 
 
 class Target:
-    def __init__(self, likelihood: Callable[[Values, int, bool], Array], cube: Cube) -> None:
+    def __init__(
+        self, likelihood: Callable[[Values, int, bool], Array], cube: Cube, cheap: bool
+    ) -> None:
         self.likelihood, self.cube, self.dimensions = likelihood, cube, cube.dimensions
+        self.cheap = cheap  # whether a call costs little beside a sampler's own work
         self.calls = 0
         self.rough = False  # whether a cheaper, less exact likelihood will do
 
