@@ -15,6 +15,7 @@ from spinflux.reports.fit_folder import describe
 from spinflux.reports.parameters import parameter_rows
 
 CASES = json.loads((REFERENCE / "likelihoods-0.1.0.json").read_text())
+EVERY_LAW = json.loads((REFERENCE / "likelihoods-every-law.json").read_text())
 PRIORS = json.loads((REFERENCE / "priors-0.1.0.json").read_text())
 # Every import of the laws that 0.1.0 shipped, and every field of its Model.
 LAW = """
@@ -54,6 +55,20 @@ def test_likelihoods_derived_values_and_states_are_unchanged(case):
     derived = {name: float(result.posterior[name][0, 0]) for name in case["derived"]}
     assert derived == pytest.approx(case["derived"], rel=1e-8, abs=0)
     np.testing.assert_allclose(result.tracking.smoothed_mean[10], case["smoothed"], rtol=1e-6)
+
+
+@pytest.mark.parametrize("case", EVERY_LAW["cases"], ids=lambda c: f"{c['model']}-{c['table']}")
+def test_every_law_keeps_its_likelihood(case):
+    table = dict(EVERY_LAW["tables"][case["table"]])
+    segments = tuple(map(tuple, table.pop("segments", ())))
+    columns = {name: np.array(values, dtype=float) for name, values in table.items()}
+    data = spinflux.Observations(**columns, segments=segments)
+    found = spinflux.log_likelihood(data, case["model"], case["parameters"], **case["options"])
+    assert found == pytest.approx(case["log_likelihood"], rel=1e-10, abs=0)
+
+
+def test_no_law_is_left_unpinned():
+    assert {case["model"] for case in EVERY_LAW["cases"]} == set(spinflux.models.LAWS)
 
 
 def test_default_priors_are_unchanged(irregular):
