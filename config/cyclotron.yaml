@@ -1,45 +1,76 @@
 # Our fields against those of cyclotron lines. docs/fields.md says where the files come from.
 #   snakemake --cores 2 --configfile config/cyclotron.yaml
-# Every source has the default priors. Distances, lines and conversions of the first three follow
-# RafaelCRdeLima/BinariosBE on GitHub, but for that of BAT, which is our estimate.
+# Every source has the default priors. Distances, lines and MAXI's conversions of the first three
+# stars follow RafaelCRdeLima/BinariosBE on GitHub. The other conversions are our estimates.
 
 targets: [cyclotron]
 
 sources:
-  4U 0115+63:
-    <<: &same {models: [dipole], mask: [duplicates, small_errors]}
+  4U 0115+63: &4u0115
+    <<: &same {models: [dipole], mask: [duplicates, small_errors], orbit_corrected: true}
     spin: data/4u0115/gbm.csv
     flux: data/4u0115/maxi-means.csv
-    orbit_corrected: true
     segments: [[55715, 55761], [57300, 57345]]
     distance: 5.7 kpc
     distance_err: 0.45 kpc
     conversion: 2.3e-8
     cyclotron_line: 11 keV
-  1A 0535+262:
+  4U 0115+63 history:
+    <<: *4u0115
+    flux: {file: data/4u0115/bat-blocks.csv, errors: {flux: 0.002}}
+    segments: []
+    ranges: [[55700, 58900]]
+    conversion: 2.0e-7
+  1A 0535+262: &a0535
     <<: *same
     spin: data/a0535/gbm.csv
     flux: data/a0535/bat.txt
-    orbit_corrected: true
     ranges: [[55140, 55425]]
     distance: 1.77 kpc
     distance_err: 0.06 kpc
     conversion: 1.1e-7
     cyclotron_line: 46 keV
+  1A 0535+262 history: {<<: *a0535, ranges: [[55040, 57100]]}
   Swift J0243.6+6124:
     <<: *same
     spin: data/swiftj0243/gbm.csv
     flux: data/swiftj0243/maxi.dat
-    orbit_corrected: true
     ranges: [[58060, 58525]]
     distance: 5.2 kpc
     distance_err: 0.25 kpc
     conversion: 1.5e-8
     cyclotron_line: 146 keV # seen only at the peak, and perhaps no dipole's
-
-  # The hard cases.
-  RX J0440.9+4431:
+  4U 1626-67:
     <<: *same
+    data:
+      <<: &authors {units: {time: s since MJD 0, flux: keV/cm2/s}, errors: {flux: fit}}
+      file: data/4u1626/gbm.csv
+    distance: 7 kpc
+    distance_err: 2 kpc
+    conversion: 1.6e-8
+    conversion_err: 0.8e-8
+    cyclotron_line: 37 keV
+
+  # The hard cases. The first two are obscured for much of the time.
+  Cen X-3:
+    <<: *same
+    data: {<<: *authors, file: data/cenx3/gbm.csv}
+    distance: 6.8 kpc
+    distance_err: 0.6 kpc
+    conversion: 1.0e-8
+    conversion_err: 0.5e-8
+    cyclotron_line: 28 keV
+  Her X-1:
+    <<: *same
+    data: {<<: *authors, file: data/herx1/gbm.csv}
+    distance: 7 kpc
+    distance_err: 0.5 kpc
+    conversion: 5.0e-9
+    conversion_err: 2.5e-9
+    cyclotron_line: 37 keV
+  RX J0440.9+4431:
+    models: [dipole]
+    mask: [duplicates, small_errors]
     spin: data/rxj0440/gbm-detections.csv
     flux: data/rxj0440/bat.dat
     ranges: [[59939, 60046]]
@@ -48,7 +79,7 @@ sources:
     cyclotron_line: 32 keV # arXiv:1201.0616
   # These two are fed by winds. Their flux is pulsed flux, which gives no luminosity.
   4U 1538-522:
-    <<: *same
+    <<: &wind {models: [dipole], mask: [duplicates, small_errors]}
     data:
       file: data/4u1538/gbm.csv
       columns: &gbm
@@ -57,5 +88,5 @@ sources:
       units: &pulsed {time: mjd, frequency: Hz, flux: keV/cm2/s}
     cyclotron_line: 22 keV
   GX 1+4:
-    <<: *same
+    <<: *wind
     data: {file: data/gx1p4/gbm.csv, columns: *gbm, units: *pulsed}

@@ -48,7 +48,8 @@ def inject(model="linear", epochs=500, number=0, **changes):
 
 def true_parameters(model, truth):
     model = get_model(model)
-    return {name: truth[name] for name in resolve_priors({"others": "truth"}, model, truth)}
+    priors = resolve_priors({"others": "truth"}, model, truth)
+    return {name: value for name, value in priors.items() if value is not None}
 
 
 OUTBURST = {

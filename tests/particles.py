@@ -46,7 +46,7 @@ def particle_log_likelihood(data, model, p, lognormal=False, count=300, substeps
                 x = transition @ x + root @ z[k * size : (k + 1) * size]
                 earlier, rate = rate, pulsar.spin_up(spin + step * rate, x)
                 spin = spin + step * (earlier + rate) / 2
-            period, flux = data.period[0] / (1 + spin), model.flow.flux(pulsar, spin, x)
+            period, flux = data.period[0] / (1 + spin), pulsar.flux(spin, x)
             misses = [
                 (period - data.period[n]) / data.period_err[n],
                 (flux - data.flux[n]) / data.flux_err[n],

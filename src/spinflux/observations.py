@@ -73,6 +73,10 @@ class Observations:
     # under the config's names and in the config's units.
     orbit_corrected: bool | None = None
     orbit: dict[str, float] = field(default_factory=dict)
+    # Where the source was seen to switch off (erg/s, at the stated distance), and the standard
+    # deviation of its logarithm.
+    propeller_luminosity: float | None = None
+    propeller_luminosity_err: float = 0.3
 
     def __post_init__(self) -> None:
         for name, values in self.columns.items():

@@ -27,7 +27,10 @@ def _imported_by(file: Path) -> Iterator[Path]:
         folder = PACKAGE.joinpath(*parts)
         candidates = [PACKAGE.joinpath(*parts[:n], "__init__.py") for n in range(len(parts) + 1)]
         candidates += [folder / f"{name}.py" for name in re.findall(r"\w+", names)]
-        yield from filter(Path.is_file, [*candidates, folder.with_suffix(".py")])
+        candidates.append(folder.with_suffix(".py"))
+        # A law may be imported by the path that a release gave it, without its folder.
+        candidates += [file.parent / "laws" / file.name for file in candidates]
+        yield from filter(Path.is_file, candidates)
 
 
 @functools.cache

@@ -75,6 +75,7 @@ _SHARED = [
     Quantity("eta_relative", r"\eta/\bar{\eta}", "", "radiative efficiency over its scale"),
     Quantity("torque", "N", "g cm2 s-2", "torque on the star"),
     Quantity("wander", r"\delta", "", "departure of the torque from its law", "any"),
+    Quantity("scatter", "u", "", "departure of ln F from ln Q", "any"),
     Quantity("period_observed", r"P_\mathrm{obs}", "s", "spin period, with the orbit's shift"),
 ]
 QUANTITIES = {quantity.name: quantity for quantity in _SHARED}
@@ -83,3 +84,7 @@ QUANTITIES = {quantity.name: quantity for quantity in _SHARED}
 def quantity(name: str) -> Quantity:
     """Look a name up. A user's own parameter that was not declared is shown as plain text."""
     return QUANTITIES.get(name) or Quantity(name, r"\mathrm{" + name.replace("_", r"\_") + "}")
+
+
+def symbol_of(name: str) -> str:
+    return quantity(name).symbol

@@ -61,14 +61,14 @@ def test_ho_is_the_papers_torque():
     [("ghosh_lamb", 0.349), ("wang", 0.950), ("ho", 1), ("rappaport", 9 ** (3 / 7))],
 )
 def test_where_the_torque_changes_sign(model, zero):
-    assert get_model(model).flow.critical_fastness == pytest.approx(zero, abs=2e-3)
+    assert get_model(model).flow.disk.critical_fastness == pytest.approx(zero, abs=2e-3)
 
 
 @pytest.mark.parametrize("model", DIPOLE)
 @given(log_fastness=st.floats(-12, 12) | st.floats(-0.2, 0.2))
 def test_finite_and_smooth_through_the_propeller_regime_and_quiescence(model, log_fastness):
     w = np.exp(log_fastness + 1e-6 * np.arange(-1, 2))
-    before, at, after = get_model(model).flow.n(w)
+    before, at, after = get_model(model).flow.disk.n(w)
     assert abs(before - 2 * at + after) < 1e-3 * (abs(after - before) + 1e-6 * abs(at))  # no corner
     if w[1] > 3:  # a fading disk brakes no harder than at a fastness of 3
         assert 0 < -torque(model, rate_at(w[1], 1), 1) < np.inf

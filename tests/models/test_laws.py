@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import brentq
 from scipy.special import expit
+from spinflux.models.trapping import accreted_fraction
 
 import spinflux
 from spinflux.models import get_model
-from spinflux.models.trapping import accreted_fraction
 
 EXAMPLE = ROOT / "config/examples/critical_fastness.py"
 

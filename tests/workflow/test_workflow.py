@@ -97,7 +97,7 @@ def test_a_changed_prior_refits_only_its_own_injection(copy):
 
 def test_a_changed_torque_law_reruns_only_its_own_model(copy):
     rules = ("inject", "fit_first_realization", "plot_nonlinear", "compare_with_paper")
-    assert copy("models/trapping.py") == dict.fromkeys(rules, 1)
+    assert copy("models/laws/trapping.py") == dict.fromkeys(rules, 1)
 
 
 def test_a_changed_plot_refits_nothing(copy):

@@ -63,6 +63,7 @@ properties:
           maxItems: 10000
           items: &moment {type: number, x-date: true, examples: ["58700", "2019-08-05"]}
         heavy_tails: *flag
+        allowances: *flag
         drift_time: *flag
         magnetosphere:
           type: [boolean, object]

@@ -93,6 +93,8 @@ def _log(graph: Graph, x: Value) -> Value:
     for scale, other in itertools.permutations(_made_by("multiply", x) or [1.0, x]):
         if exponent := _made_by("exp", other):
             return np.log(scale) + exponent[0]
+    if (ratio := _made_by("divide", x)) and (exponent := _made_by("exp", ratio[1])):
+        return np.log(ratio[0]) - exponent[0]
     return graph.record("log", x)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from spinflux.arrays import Array, Matrix, Value, Values
 from spinflux.filters import updates
 from spinflux.filters.belief import SPIN, Belief, Slopes
-from spinflux.filters.log_flux import FINE, QUICK, condition
+from spinflux.filters.log_flux import FINE, condition
 from spinflux.filters.steps import Step
 from spinflux.models import Model
 from spinflux.models.drivers.dynamics import (
@@ -22,7 +22,7 @@ from spinflux.models.drivers.dynamics import (
     embed,
     stationary_covariance,
 )
-from spinflux.models.terms import respond
+from spinflux.models.terms import error_correlation, respond
 from spinflux.observations import SERIES
 
 Matrices = tuple[Matrix, Matrix]  # a step's transition and noise
@@ -47,12 +47,19 @@ class Filter(ABC):
     bridges_gaps: bool  # whether a long gap needs several steps
     is_cheap = False  # beside a sampler's own work
     can_coast = False  # whether its gain is independent of the data
+    has_corrected_form = False
+    looks_ahead = False  # whether its rows tell of the next flux
+    flux_rule = FINE
 
     def __init__(
         self, model: Model, values: Values, lognormal: bool, columns: Collection[str]
     ) -> None:
         self.model, self.values, self.lognormal, self.columns = model, values, lognormal, columns
-        self.drivers = driver_system(model.drivers, values)
+        # Each driver, by its place in the state.
+        self.places = dict(enumerate(model.drivers_with(values), start=1))
+        self.drivers = driver_system([driver.name for driver in self.places.values()], values)
+        self.spin_diffusion = model.spin_diffusion(values) / values["omega_reference"] ** 2
+        self.error_correlation = error_correlation(values)
         self.stationary = embed(
             stationary_covariance(self.drivers), len(self.drivers.drift) + 1, offset=1
         )
@@ -187,8 +194,7 @@ class Filter(ABC):
         mean = belief.expect(slopes) + intercept
         if self.lognormal:
             variance = np.maximum(variance, 1e-20) + residual
-            rule = QUICK if self.model.flow.fed_by_flux else FINE
-            update, expected = condition(mean, variance, flux, noise, rule), np.exp(mean)
+            update, expected = condition(mean, variance, flux, noise, self.flux_rule), np.exp(mean)
             own, after = expected * expected * variance, mean + update.pull * variance
             fitted = np.exp(after)
             self._remember_flux_error(
@@ -224,11 +230,11 @@ class Filter(ABC):
         sums, present = self._read("period", row)
         others = {SPIN: present - 1, **sums}
         innovation = self.stretched(row["spin"], factor) - belief.mean[SPIN]
-        if "rho_pl" in self.values:
+        if self.error_correlation is not None:
             # Take out the part of the error that the flux's error foretells. A longer period is a
             # slower spin, hence the sign.
             notes, of_flux = belief.notes, row["has_flux"] * self._flux_reading(row)[1]
-            shared = -self.values["rho_pl"] * np.sqrt(noise * of_flux)
+            shared = -self.error_correlation * np.sqrt(noise * of_flux)
             foretold = shared / notes["error_variance"]
             others |= {i: -foretold * notes[f"error_slope_{i}"] for i in self._error_states}
             innovation = innovation - foretold * notes["error_offset"]
@@ -256,6 +262,6 @@ class Filter(ABC):
         self, belief: Belief, slopes: Slopes, offset: Value, variance: Value
     ) -> None:
         """Keep the flux's error, offset - slopes · state, for a period that is correlated."""
-        if "rho_pl" in self.values:
+        if self.error_correlation is not None:
             belief.notes |= {f"error_slope_{i}": slopes.get(i, 0.0) for i in self._error_states}
             belief.notes.update(error_offset=offset, error_variance=variance)

@@ -13,7 +13,7 @@ from spinflux.arrays import Matrix, Value
 from spinflux.compiler.symbols import is_constant
 from spinflux.filters.updates import Update
 
-SPIN, Q, S, ETA = range(4)  # S stands for whichever second driver sets the torque
+SPIN = 0
 
 # A linear function of the state: index -> coefficient.
 Slopes = Mapping[int, Value]

@@ -11,6 +11,7 @@ from spinflux.compiler.interpreter import Interpreter
 from spinflux.compiler.kernel import Kernel
 from spinflux.errors import InputError
 from spinflux.filters.base import Filter
+from spinflux.filters.guided import GuidedFilter
 from spinflux.filters.linear import LinearFilter
 from spinflux.filters.schedule import Schedule, make_schedule
 from spinflux.filters.sigma_point import SigmaPointFilter
@@ -23,10 +24,15 @@ from spinflux.observations import Observations
 from spinflux.star import Star, checked_star
 
 ROUGH = 0.1  # a bound on the error of a frozen gain, which is ten times the usual error
+FILTERS: dict[str, type[Filter]] = {
+    "linear": LinearFilter,
+    "sigma_point": SigmaPointFilter,
+    "guided": GuidedFilter,
+}
 
 
 def filter_class(model: Model) -> type[Filter]:
-    return LinearFilter if model.linearized else SigmaPointFilter
+    return FILTERS[model.flow.filter]
 
 
 @functools.cache
@@ -60,7 +66,8 @@ class Likelihood:
         self.observations, self.model = observations, get_model(model)
         self.star, self.threads = checked_star(star), max(threads, 1)
         self.lognormal = self.model.is_lognormal(fluctuations)
-        self.corrected = corrected and self.model.linearized
+        self.filter = filter_class(self.model)
+        self.corrected = corrected and self.filter.has_corrected_form
         if not isinstance(observations, Observations):
             raise InputError("Pass the observations that spinflux.read returns, not a file's name.")
         if len(observations) == 0:
@@ -74,7 +81,7 @@ class Likelihood:
         self.setting = Setting(
             self.model.flow, observations, self.star, self.lognormal, self.corrected, known
         )
-        self.files, self.filter = files_of(observations), filter_class(self.model)
+        self.files = files_of(observations)
         self.max_step = np.inf
         if self.filter.bridges_gaps:
             self.max_step = max_step or default_max_step(observations)
@@ -86,8 +93,8 @@ class Likelihood:
     def schedule_with(self, extra: Array) -> Schedule:
         """With an unobserved row at each of these times."""
         data = self.observations
-        fed_by_flux = self.model.flow.fed_by_flux and bool(data.has_flux.any())
-        return make_schedule(data, self.filter.spin_of, self.max_step, extra, fed_by_flux)
+        looks_ahead = self.filter.looks_ahead and bool(data.has_flux.any())
+        return make_schedule(data, self.filter.spin_of, self.max_step, extra, looks_ahead)
 
     def check(self, names: Collection[str]) -> None:
         model = self.model
@@ -121,6 +128,9 @@ class Likelihood:
             values = self.filter_values(parameters)
             slowest = functools.reduce(np.minimum, (values[name] for name in self._rates))
             found = self.traced(values)(list(values.values()), count, rows, self.threads, slowest)
+            found = found + sum(
+                part.log_likelihood(values, self.setting) for part in self.model.parts
+            )
             possible = np.isfinite(found) & self.model.possible_together(parameters)
         return np.where(possible, found + self.schedule.log_normalization, -np.inf)
 

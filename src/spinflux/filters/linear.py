@@ -13,10 +13,11 @@ import numpy as np
 
 from spinflux.arrays import Array, Value, Values
 from spinflux.filters.base import Filter, FluxLine, Matrices
-from spinflux.filters.belief import ETA, SPIN, Belief, Q, S, dot
+from spinflux.filters.belief import SPIN, Belief, dot
 from spinflux.models import Model
 from spinflux.models.drivers.dynamics import LinearSystem, driver_system, embed
 
+Q, S, ETA = 1, 2, 3  # the places of the paper's drivers in the state
 # Beyond this variance of Q1 and S1 together no expansion holds, and the corrections grow no more.
 LARGEST_VARIANCE = 0.1
 
@@ -32,7 +33,7 @@ def linear_system(parameters: Values, drivers: Sequence[str] = ("q", "s", "eta")
 class LinearFilter(Filter):
     flux_states = (Q, ETA)
     bridges_gaps = False
-    is_cheap = can_coast = True
+    is_cheap = can_coast = has_corrected_form = True
 
     def __init__(
         self, model: Model, values: Values, lognormal: bool, columns: Collection[str]
@@ -42,6 +43,7 @@ class LinearFilter(Filter):
         self.spin_offset: Value = 0.0
         if "corrected" in values:
             self._correct()
+        self.system.diffusion[SPIN][SPIN] = self.spin_diffusion
         self._add_sums()
         self.system = LinearSystem(*(embed(matrix, self.kept) for matrix in self.system))
 

@@ -56,7 +56,7 @@ class Schedule:
 
 
 def make_schedule(
-    data: Observations, spin_of: SpinOf, max_step: float, extra: Array, fed_by_flux: bool
+    data: Observations, spin_of: SpinOf, max_step: float, extra: Array, looks_ahead: bool
 ) -> Schedule:
     line = make_timeline(data, max_step, extra)
 
@@ -67,7 +67,7 @@ def make_schedule(
 
     p0, l0, is_limit = data.mean_period or 1.0, flux_reference(data), data.column("is_limit")
     spin, slope = spin_of(data.period, p0)
-    step = _coarse(line.gap, data) if fed_by_flux else line.gap
+    step = _coarse(line.gap, data) if looks_ahead else line.gap
     columns = {name: spread(values) for name, values in conditions(data).items()} | {
         "gap": line.gap,
         "inverse_gap": np.divide(1, step, out=np.zeros_like(step), where=step > 0),
@@ -80,7 +80,7 @@ def make_schedule(
     }
     columns |= {"has_limit": spread(is_limit & data.has_flux)} if is_limit.any() else {}
     columns |= _anchors(columns) | line.sums
-    if fed_by_flux:
+    if looks_ahead:
         columns |= _next_flux(data, line, columns) | {"stretch": line.gap * columns["inverse_gap"]}
     for series in SERIES:
         if weights := [c for name, c in line.sums.items() if name.startswith(f"{series}_weight")]:

@@ -13,8 +13,8 @@ from spinflux.arrays import Array, Value, Values
 from spinflux.errors import InputError, suggestion
 from spinflux.fitting.drift import drift_time_of, spin_system
 from spinflux.inference.priors import Prior, Written, parse_prior
-from spinflux.models import disequilibrium
 from spinflux.models.flows.fixed_dipole import ETA, OF_STAR, PLAUSIBLE
+from spinflux.models.laws import disequilibrium
 from spinflux.models.pulsar import Pulsar
 from spinflux.quantities import Quantity
 from spinflux.star import DAY, Star
@@ -74,7 +74,7 @@ def drift_days(flux: Values, assumed: Values) -> Array:
     values |= {"gamma_eta": fast, "sigma_eta": assumed["fast_share"] * of_fast}
     rate = 1 / (assumed["tau_s"] * DAY)
     values |= {"gamma_s": rate, "sigma_s": assumed["rms_s"] * np.sqrt(2 * rate)}
-    system = spin_system(Pulsar(disequilibrium.MODEL, star, values, omega))
+    system = spin_system(Pulsar(star, values, omega, False, disequilibrium.MODEL))
     on_spin = system.drift[0]
     on_spin[3] = on_spin[1]  # the third driver is here a second part of Q
     days = drift_time_of(system, omega) / DAY

@@ -22,8 +22,9 @@ NUDGE = 1e-5
 
 def spin_system(pulsar: Pulsar) -> LinearSystem:
     drift, diffusion = (embed(matrix, len(matrix) + 1, offset=1) for matrix in pulsar.drivers)
-    for i, x in enumerate(NUDGE * np.eye(3)):
+    for i, x in enumerate(NUDGE * np.eye(1 + len(pulsar.driver_names))):
         drift[0][i] = (pulsar.spin_up(x[0], x[1:]) - pulsar.spin_up(-x[0], -x[1:])) / (2 * NUDGE)
+    diffusion[0][0] = pulsar.spin_diffusion
     return LinearSystem(drift, diffusion)
 
 

@@ -65,7 +65,8 @@ def examine(
         if spectrum := _spectrum(likelihood, series, sound, replicas[series], replication):
             spectra[series] = spectrum
         tests[series] = p_values(sound) | {"spectrum": spectrum.p_value if spectrum else np.nan}
-    groups = {"tracking": result.tracking_group(likelihood, at_peak)}
+    drivers = [driver.name for driver in likelihood.model.drivers_with(found.cube.priors)]
+    groups = {"tracking": result.tracking_group(likelihood, at_peak, drivers)}
     if settings.states or settings.forecast or settings.predict:
         quantiles = bands(likelihood, found.sample, ahead, rng)
         groups |= _band_groups(found, ahead, quantiles)

@@ -1,6 +1,7 @@
 """The priors of a fit: those that are given, and each part's defaults for the rest."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from spinflux.errors import InputError
@@ -16,14 +17,21 @@ from spinflux.observations import Observations
 from spinflux.star import DAY
 
 
-def complete_priors(likelihood: Likelihood, given: Mapping[str, Written]) -> Cube:
+def complete_priors(
+    likelihood: Likelihood, given: Mapping[str, Written], allowances: bool = True
+) -> Cube:
     """Add a default for every parameter that has no prior. None leaves an optional one out."""
-    model, setting = likelihood.model, likelihood.setting
+    model, known = likelihood.model, likelihood.model.parameters(likelihood.files)
     model.check_names(given, likelihood.files)
-    known = model.parameters(likelihood.files)
+    model.check_switches(given, allowances)
     named = {name for name, prior in given.items() if prior is not None}
-    wanted = model.missing(named, likelihood.files)
-    wanted += [name for name, own in known.items() if own.unasked(setting, named)]
+    off = frozenset(given.keys() - named)
+    setting = replace(likelihood.setting, allowances=allowances, switched_off=off)
+    wanted = model.missing(named, likelihood.files) + [
+        name
+        for name, parameter in known.items()
+        if parameter.fitted_by_default(setting, named) and (allowances or not parameter.allowance)
+    ]
     written = {
         n: p for n, p in (dict.fromkeys(wanted, FREE) | dict(given)).items() if p is not None
     }
@@ -42,7 +50,7 @@ def prepare(likelihood: Likelihood, settings: FitSettings) -> tuple[Cube, list[s
     given = {**(HEAVY_TAILS if settings.heavy_tails else {}), **settings.priors}
     for instrument, _ in data.by_instrument("flux")[:1]:
         given = priors_in_erg(given, instrument)
-    cube = complete_priors(likelihood, given)
+    cube = complete_priors(likelihood, given, settings.allowances)
     notes = [note for part in model.parts for note in part.review(cube.priors, likelihood.setting)]
     if data.mean_flux is not None and data.mean_flux <= 0:
         notes.append("Warning: the mean flux is not positive, so its changes have no scale.")

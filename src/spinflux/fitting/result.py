@@ -1,7 +1,7 @@
 """The groups of a result, in ArviZ's layout. docs/results.md describes them."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -121,9 +121,9 @@ def band_group(found: Findings, time: Array, bands: Mapping[str, Array]) -> xr.D
     return xr.Dataset(_variables(found, ("epoch", "level"), bands), coords)
 
 
-def tracking_group(likelihood: Likelihood, at_peak: Track) -> xr.Dataset:
+def tracking_group(likelihood: Likelihood, at_peak: Track, drivers: Sequence[str]) -> xr.Dataset:
     """The filter's own states at the peak: fractional deviations, or their logarithms."""
-    names, schedule = ["spin", *likelihood.model.drivers], likelihood.schedule
+    names, schedule = ["spin", *drivers], likelihood.schedule
     variables = {}
     for kind, moments in (("filtered", at_peak.filtered), ("smoothed", at_peak.smoothed)):
         mean = moments.mean[schedule.timeline.centres, 0, : len(names)]

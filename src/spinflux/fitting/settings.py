@@ -24,6 +24,7 @@ class FitSettings:
     corrected: bool = False
     max_step: float | None = None  # s
     heavy_tails: bool = False
+    allowances: bool = True
     sampler: SamplerSettings = field(default_factory=SamplerSettings)
     states: bool = True
     forecast: float | None = None  # s past the last epoch

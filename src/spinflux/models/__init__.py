@@ -1,12 +1,18 @@
-"""Accretion models. Each law is one file that defines MODEL."""
+"""Accretion models.
+
+`parts.py` says what a part of a model is. `drivers/`, `terms/` and `flows/` hold the parts,
+`model.py` puts them together, and each file of `laws/` defines one model.
+"""
 
 import functools
 import importlib
 import runpy
+import sys
 from pathlib import Path
 
 from spinflux.errors import InputError, suggestion
-from spinflux.models.base import Accretion, Model
+from spinflux.models.model import Model
+from spinflux.models.parts import Accretion
 from spinflux.quantities import Quantity
 
 __all__ = ["Accretion", "Model", "Quantity"]
@@ -15,6 +21,12 @@ DIPOLE = ("ghosh_lamb", "wang", "ho", "rappaport")
 OF_PAPER = ("linear", "disequilibrium", "propeller", "trapping")
 LAWS = (*OF_PAPER, "outflow", "retrograde", *DIPOLE, "power_law")
 GROUPS = {"dipole": DIPOLE}  # names that a list of models may use for several
+
+# Users' law files import these modules from where a release had them.
+MOVED = {"base": "model"} | {name: f"laws.{name}" for name in LAWS}
+for _old, _new in MOVED.items():
+    globals()[_old] = importlib.import_module(f"{__name__}.{_new}")
+    sys.modules[f"{__name__}.{_old}"] = globals()[_old]
 
 
 def model_file(name: str) -> Path:
@@ -27,7 +39,7 @@ def model_file(name: str) -> Path:
         raise InputError(f"'{name}' stands for {', '.join(GROUPS[name])}. Name one of them here.")
     if name not in LAWS:
         raise InputError(f"There is no model '{name}'. {suggestion(name, [*LAWS, *GROUPS])}")
-    return Path(__file__).with_name(f"{name}.py")
+    return Path(__file__).with_name("laws") / f"{name}.py"
 
 
 def get_model(model: str | Model) -> Model:
@@ -35,7 +47,7 @@ def get_model(model: str | Model) -> Model:
         return model
     if model.endswith(".py"):
         return _load(model, model_file(model).read_bytes())
-    return importlib.import_module(f"{__name__}.{model_file(model).stem}").MODEL
+    return importlib.import_module(f"{__name__}.laws.{model_file(model).stem}").MODEL
 
 
 @functools.cache

@@ -1,29 +1,69 @@
 """What a part of a model is.
 
-A model is a flow, its drivers, its law's own parameters and the terms of the measurement. Each
+A model is a flow, its drivers, its law's own parameters and any further terms. Each
 part owns its parameters and what is derived from them. Other code asks the parts, and never
 branches on which one it has.
 """
 
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, Protocol
 
 from spinflux.arrays import Value, Values
 from spinflux.inference.cube import Coupling
 from spinflux.inference.priors import Prior, Written
 from spinflux.observations import Observations
 from spinflux.quantities import Quantity
-from spinflux.star import Star
-
-if TYPE_CHECKING:
-    from spinflux.models.flows.base import Flow
+from spinflux.star import Star, dipole_moment
 
 
 class Accretion(NamedTuple):
     torque: Value  # g cm² s⁻²
     inner_radius: Value  # cm
     efficiency: Value = 1.0  # multiplied by the model's `efficiency_scale` parameter
+
+
+# (star, Ω, Q, S, parameters) -> Accretion, in arithmetic and NumPy functions with no `if`.
+Torque = Callable[[Star, Value, Value, Value, Values], Accretion]
+Derive = Callable[[Star, Value, Values], dict[str, Value]]
+
+
+@dataclass(frozen=True, eq=False)
+class Law:
+    """A torque law, and what a flow must know of it."""
+
+    name: str
+    law: Torque
+    # The law's own parameters, each with its default prior: log-uniform, or uniform if it starts
+    # at 0. For a length (unit "cm") the prior is in corotation radii.
+    shape: Mapping[Quantity, tuple[float, float]] = field(default_factory=dict)
+    efficiency_scale: str | None = "eta_mean"
+    # The law's efficiency at corotation, by which a mean luminosity sets `efficiency_scale`.
+    typical_efficiency: float = 1.0
+    # Either η is a third mean-reverting variable, or the law sets it from Q and S.
+    efficiency_fluctuates: bool = True
+    # Whether that efficiency bends within one step's fluctuation. It doubles the filter's work.
+    abrupt: bool = False
+    magnetic_moment: Callable[[Value, Value], Value] = dipole_moment
+    derive: Derive = lambda star, omega, parameters: {}
+
+
+class Driver(NamedTuple):
+    """A hidden variable that reverts to 0. Its rate and its noise are gamma_NAME and sigma_NAME."""
+
+    name: str
+    in_torque: Literal["curved", "linear"] | None = None  # how the torque depends on it
+    in_flux: bool = False  # the flux is proportional to what it stands for
+
+
+@dataclass(frozen=True)
+class Body:
+    """A star with known parameters. Its spin is given as Ω / `omega` - 1."""
+
+    star: Star
+    values: Values  # the parameters, and all that the flow's law reads
+    omega: Value  # at t = 0, or the mean of a measured spin
+    lognormal: bool
 
 
 class Files(NamedTuple):
@@ -33,16 +73,29 @@ class Files(NamedTuple):
     flux: int = 1
 
 
+class Needs(Protocol):
+    """What a flow asks of the terms of the measurement."""
+
+    usual_terms: tuple[str, ...]  # their parameters that it fits by default
+    assumes_errors: bool  # on a distance and a conversion that state none
+
+    def fits_flux_mean(self, setting: "Setting", given: Collection[str]) -> bool: ...
+
+    def needs_luminosity(self, setting: "Setting", given: Collection[str]) -> bool: ...
+
+
 @dataclass(frozen=True)
 class Setting:
     """The source that is being fitted, as the parts may know it."""
 
-    flow: "Flow"
+    flow: Needs
     data: Observations
     star: Star
     lognormal: bool = False
     corrected: bool = False
     known: frozenset[str] = frozenset()  # what the user has said of the star
+    allowances: bool = True  # whether the defaults allow for errors of the law and the light curve
+    switched_off: frozenset[str] = frozenset()  # the parameters whose prior is None
 
 
 class Mean(NamedTuple):
@@ -81,7 +134,7 @@ class Parameter:
     required: bool = False
     replaced_by: str = ""  # a parameter that may be given in its place
     # Whether a fit takes an optional one although its name is not among those given.
-    unasked: Callable[[Setting, Collection[str]], bool] = never
+    fitted_by_default: Callable[[Setting, Collection[str]], bool] = never
     # Its value in a synthetic source that does not state it.
     truth: Callable[[Start, Values], float | None] = lambda start, others: None
     shown_by: tuple[str, ...] = ()  # the series without which it cannot be measured
@@ -92,6 +145,7 @@ class Parameter:
     cycle: Callable[[Values], Value] | None = None  # after which it means the same again
     # Above 0, a mode may hide along it. The search for one cuts finest along the highest above 1.
     scout_rank: int = 0
+    allowance: bool = False  # it stands for an error of the law or of the light curve
 
     @property
     def name(self) -> str:
@@ -107,6 +161,13 @@ class Derived(NamedTuple):
 class Part:
     def parameters(self, files: Files) -> Iterable[Parameter]:
         return ()
+
+    def drivers(self, names: Collection[str]) -> Iterable[Driver]:
+        """Those that it adds to a model with these parameters."""
+        return ()
+
+    def check_switches(self, written: Mapping[str, Written]) -> None:
+        """Refuse a prior on something that another one, being None, switches off."""
 
     def check_names(self, names: Collection[str]) -> None:
         """Refuse parameters that cannot go together."""
@@ -138,6 +199,18 @@ class Part:
     def expand(self, values: Values) -> Values:
         """Further values that its own arithmetic reads."""
         return {}
+
+    def added_torque(self, star: Star, omega: Value, values: Values) -> Value:
+        """Beside the law's."""
+        return 0.0
+
+    def spin_diffusion(self, values: Values) -> Value:
+        """The variance that it adds to Ω in a second."""
+        return 0.0
+
+    def log_likelihood(self, values: Values, setting: Setting) -> Value:
+        """Of what is known of the source beside its two series."""
+        return 0.0
 
     def derive(self, values: Values, mean: Mean) -> Iterable[Derived]:
         return ()

@@ -1,46 +1,59 @@
 """A star with its accretion, and the physical state that its hidden variables stand for."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from spinflux.arrays import Value, Values
-from spinflux.models.base import Model
-from spinflux.models.braking import braking_torque
 from spinflux.models.drivers.dynamics import LinearSystem, driver_system
-from spinflux.models.parts import Accretion
+from spinflux.models.model import Model
+from spinflux.models.parts import Accretion, Body
 from spinflux.star import Star
 
 
 @dataclass(frozen=True)
-class Pulsar:
-    """The spin is Ω / `omega` - 1. The first axis of `deviations` runs over the drivers."""
+class Pulsar(Body):
+    """The first axis of `deviations` runs over the drivers, in the order of `driver_names`."""
 
     model: Model
-    star: Star
-    values: Values  # the parameters, and all that the flow's law reads
-    omega: Value  # at t = 0, or the mean of a measured spin
-    lognormal: bool = False
 
     @classmethod
     def of(cls, model: Model, known: Values, star: Star, omega: Value, lognormal: bool) -> "Pulsar":
         """`known` holds parameters and derived values."""
         values = model.expanded(known)
         values |= model.flow.mean_state(values)
-        return cls(model, model.flow.star(values, star), values, omega, lognormal)
+        return cls(model.flow.star(values, star), values, omega, lognormal, model)
+
+    @cached_property
+    def driver_names(self) -> list[str]:
+        return [driver.name for driver in self.model.drivers_with(self.values)]
 
     @property
     def drivers(self) -> LinearSystem:
-        return driver_system(self.model.drivers, self.values)
+        return driver_system(self.driver_names, self.values)
 
-    def _accretion(self, spin: Value, deviations: Value) -> Accretion:
+    @property
+    def spin_diffusion(self) -> Value:
+        return self.model.spin_diffusion(self.values) / self.omega**2
+
+    def _named(self, deviations: Value) -> Values:
+        # Any further entries are the drivers' coloured noises.
+        return dict(zip(self.driver_names, deviations, strict=False))
+
+    def accretion(self, spin: Value, deviations: Value) -> Accretion:
         """With the whole torque on the star."""
-        found = self.model.flow.accretion(self, spin, deviations)
-        braking = braking_torque(self.star, self.omega * (1 + spin), self.values)
-        return found._replace(torque=found.torque + braking)
+        found = self.model.flow.accretion(self, spin, self._named(deviations))
+        omega, parts = self.omega * (1 + spin), self.model.parts
+        added = sum(part.added_torque(self.star, omega, self.values) for part in parts)
+        return found._replace(torque=found.torque + added)
 
     def spin_up(self, spin: Value, deviations: Value) -> Value:
-        return self._accretion(spin, deviations).torque * (1 / (self.star.inertia * self.omega))
+        return self.accretion(spin, deviations).torque * (1 / (self.star.inertia * self.omega))
+
+    def flux(self, spin: Value, deviations: Value) -> Value:
+        """What a perfect instrument would measure."""
+        return self.model.flow.flux(self, spin, self._named(deviations))
 
     def states(self, spin: Value, deviations: Value) -> dict[str, Value]:
-        omega, accretion = self.omega * (1 + spin), self._accretion(spin, deviations)
-        own = self.model.flow.states(self, accretion, omega, deviations)
-        return {"omega": omega, **own, "torque": accretion.torque}
+        omega, accretion = self.omega * (1 + spin), self.accretion(spin, deviations)
+        of_flow = self.model.flow.states(self, accretion, omega, self._named(deviations))
+        return {"omega": omega, **of_flow, "torque": accretion.torque}

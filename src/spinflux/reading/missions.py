@@ -10,7 +10,7 @@ from spinflux.arrays import Array
 from spinflux.reading.clocks import MJD
 from spinflux.reading.flags import truth
 from spinflux.reading.names import meaning
-from spinflux.reading.table import Table
+from spinflux.reading.table import Mask, Table
 from spinflux.star import DAY
 
 SWIFT_EPOCH = 51910.00074287  # MJD
@@ -37,8 +37,24 @@ def _bare_numbers(table: Table, width: int) -> list[Array] | None:
     return columns if len(columns) == width else None
 
 
+def _as_limits(table: Table, missed: Mask) -> Table:
+    """Without a pulsation there is no spin, and GBM's amplitude is a 2σ upper limit."""
+    limits = missed & (table.named("amplitude") > 0)
+    for column, name in enumerate(table.names):
+        if meaning(name).kind in ("frequency", "period"):
+            blanked = np.where(missed, np.nan, table.numbers(column))
+            table = table.adding(name, blanked, table.units[column])
+    table = table.adding("upper_limit", limits.astype(float))
+    note = f"{table.path}: {limits.sum()} rows with no pulsation give only a limit on the flux."
+    return table.noting(note).keeping(~missed | limits, "no pulsation was detected")
+
+
 def _detections(table: Table) -> Table:
-    table = table.keeping(truth(table, table.index("detected")), "no pulsation was detected")
+    missed = ~truth(table, table.index("detected"))
+    if table.has("amplitude") and (table.named("amplitude")[missed] > 0).any():
+        table = _as_limits(table, missed)
+    else:
+        table = table.keeping(~missed, "no pulsation was detected")
     if not any(map(table.has, ("barytime", "barytime_mjd", "psrtime", "amplitude"))):
         return table
     units = dict.fromkeys(("amplitude", "ampsig", "amplitude_err", "amplitude_error"), "keV/cm2/s")

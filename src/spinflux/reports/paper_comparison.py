@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from spinflux.arrays import Array
-from spinflux.models.drivers.dynamics import SYMBOLS
+from spinflux.quantities import symbol_of
 from spinflux.reports.parameters import free_names
 
-DRIVERS = {name: SYMBOLS[name] for name in ("q", "s", "eta")}
+DRIVERS = {name: symbol_of(name) for name in ("q", "s", "eta")}
 
 
 def peak_and_fwhm(values: Array) -> tuple[float, float]:

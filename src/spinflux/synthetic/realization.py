@@ -91,7 +91,7 @@ def _observed(
         timing.random(len(time)) < cadence.missing_fluxes, np.nan, errors.luminosity
     )
     period = 2 * np.pi / (pulsar.omega * (1 + spin.mean(axis=1)))
-    flux = pulsar.model.flow.flux(pulsar, spin, drivers).mean(axis=1)
+    flux = pulsar.flux(spin, drivers).mean(axis=1)
     true = Observations(time, period + 0 * period_err, period_err, flux + 0 * flux_err, flux_err)
     if cadence.window:
         true = replace(true, start=time - cadence.window / 2, stop=time + cadence.window / 2)

@@ -125,19 +125,27 @@ class _Batch:
                 self._check_physical(path)
                 # The scheme's spin lags the noise by half a substep. The trapezoid rule along
                 # its path removes that, and makes the spin's statistics converge at second order.
-                q = path[..., 1] + course(start + step * np.arange(count + 1)[:, None])
-                rate = self.pulsar.spin_up(path[..., 0], (q, path[..., 2]))
+                spin, q, *others = np.moveaxis(path, -1, 0)
+                q = q + course(start + step * np.arange(count + 1)[:, None])
+                rate = self.pulsar.spin_up(spin, (q, *others))
                 gained = step * (rate.cumsum(axis=0)[-1] - (rate[0] + rate[-1]) / 2)
+                gained = gained + self._diffused(end - start)
                 self.state = np.column_stack([self.state[:, 0] + gained, path[-1, :, 1:]])
             recorded.append(self.state)
         history = np.array(recorded)
         history[..., 1] += course(self.time[1:])
         return history
 
+    def _diffused(self, time: Array) -> Array:
+        """What the torque's own noise adds to the spin. A source without it draws no number."""
+        sizes = np.sqrt(self.pulsar.spin_diffusion * time)
+        pairs = zip(sizes, self.rngs, strict=True)
+        return np.array([size and size * rng.standard_normal() for size, rng in pairs])
+
     def _check_physical(self, path: Array) -> None:
         if not (np.isfinite(path).all() and path[..., 0].min() > -1):
             raise InputError("The injected star's spin ran away. Lower q_mean or shorten the span.")
-        drivers = path[..., 1 : 1 + len(self.pulsar.model.drivers)]
+        drivers = path[..., 1 : 1 + len(self.pulsar.driver_names)]
         if not self.pulsar.lognormal and drivers.min() <= -1:
             raise InputError(
                 "The injected Q, S or eta went negative. Lower the sigmas, or choose "

@@ -71,7 +71,7 @@ def make_pulsar(settings: SimulationSettings, rng: np.random.Generator | None = 
 
 def truth_of(pulsar: Pulsar) -> dict[str, float]:
     p = dict(pulsar.values)
-    p["flux_mean"] = flux = pulsar.model.flow.flux(pulsar, 0.0, np.zeros(3))
+    flux = p.setdefault("flux_mean", pulsar.flux(0.0, np.zeros(len(pulsar.driver_names))))
     luminosity = flux * p.get("luminosity_factor", 1.0)
     mean = Mean(pulsar.star, pulsar.omega, flux, luminosity, pulsar.lognormal)
     p |= {name: one.value for name, one in pulsar.model.derived(p, mean).items()}
@@ -87,7 +87,14 @@ def resolve_priors(
         # Every parameter of the injection, but for one that another stands in for.
         skipped = {name for part in model.parts for name in part.unfitted(priors)}
         names = [name for name in model.parameters() if name in truth and name not in skipped]
-        priors = dict.fromkeys(names, priors.pop("others")) | priors
+        others = priors.pop("others")
+        if others != FREE:  # the truth is known, and so is what the injection lacks
+            named = {name for name, prior in priors.items() if prior is not None}
+            allowances = (name for name, one in model.parameters().items() if one.allowance)
+            priors = (
+                dict.fromkeys(name for name in allowances if name not in {*truth, *named}) | priors
+            )
+        priors = dict.fromkeys(names, others) | priors
     return {
         name: prior
         if prior == FREE

@@ -10,7 +10,7 @@ from typing import Any
 from spinflux.errors import InputError
 from spinflux.inference.priors import FREE, Written
 from spinflux.models import Model
-from spinflux.models.base import MOST_FILES
+from spinflux.models.model import MOST_FILES
 from spinflux.models.terms.orbit import PREFIX
 from spinflux.quantities import Quantity
 from spinflux.reading.content import is_url

@@ -155,9 +155,9 @@ def plan_source(config: Entry, name: str, root: Path | None) -> Source:
     known, fits = {key for model in models.values() for key in model.parameters()}, {}
     for file, model in models.items():
         fit: Entry = {"corrected": True} | fit_entry(config, entry, file)
-        if not model.flow.fed_by_flux:  # which has priors for the star, and a sampler that suits it
+        if model.flow.has_free_stress:  # as the paper's models do, with its star
             fit["star"] = config["injection_defaults"]["star"] | entry.get("star", {})
-            if not model.linearized:
+            if model.flow.filter != "linear":
                 fit["sampler"] |= config.get("nonlinear_source_sampler", {}) | entry.get(
                     "sampler", {}
                 )

@@ -56,7 +56,7 @@ def large_fluctuations(found: Findings) -> str | None:
 def trend(found: Findings) -> str | None:
     data = found.likelihood.observations
     time, first = np.unique(data.time[data.has_period], return_index=True)
-    if not found.likelihood.model.linearized or len(time) <= TREND_PIECES:
+    if not found.likelihood.model.flow.in_equilibrium or len(time) <= TREND_PIECES:
         return None
     ends = np.linspace(0, len(time) - 1, TREND_PIECES + 1).round().astype(int)
     periods = np.column_stack([data.period, found.replicas["period"]])[data.has_period][first][ends]
@@ -112,7 +112,7 @@ def not_a_disk(found: Findings) -> str | None:
     data = found.likelihood.observations
     if not (_has_both(found) and data.detections.any()):
         return None
-    if not found.likelihood.model.flow.fed_by_flux and flux_scatter(data) < STEADY:
+    if found.likelihood.model.flow.has_free_stress and flux_scatter(data) < STEADY:
         return None  # the paper's models leave the torque of so steady a source to the stress
     rate, error, flux = _torque_and_flux(found)
     if len(rate) < FEWEST_STRETCHES or rate.std() < 2 * np.median(error):

@@ -24,7 +24,7 @@ def not_converged(found: Findings) -> str | None:
             "and has not converged. Do not use it. Raise sampler.max_calls or narrow the priors."
         )
     if posterior.is_cut_off:
-        dipole = not found.likelihood.model.flow.fed_by_flux
+        dipole = found.likelihood.model.flow.has_free_stress
         return (
             "The fit has not converged: the filter loses track of the data just beside the "
             "posterior, so most of it may be missing, and another seed may give another answer. Do "

@@ -20,7 +20,7 @@ from spinflux.fitting.magnetosphere.correlations import Correlator
 from spinflux.fitting.magnetosphere.regimes import fastness_histories, shares
 from spinflux.fitting.magnetosphere.thresholds import thresholds
 from spinflux.fitting.settings import FitSettings
-from spinflux.models.drivers.dynamics import CORRELATIONS, SYMBOLS
+from spinflux.models.drivers.dynamics import CORRELATIONS
 from spinflux.observations import Observations
 from spinflux.quantities import quantity
 from spinflux.star import DAY
@@ -53,7 +53,7 @@ def _drivers(likelihood: Likelihood, states: dict[str, Array]) -> dict[str, Arra
         if likelihood.lognormal and quantity(name).domain == "positive"
         else values
         for name, values in states.items()
-        if name in SYMBOLS
+        if name in likelihood.model.drivers
     }
 
 

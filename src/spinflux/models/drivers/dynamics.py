@@ -1,6 +1,6 @@
 """The mean-reverting variables that drive the star, as a linear system dx = A x dt + noise.
 
-x holds the fractional deviations of Q, S and perhaps η (or of their logarithms):
+x holds the drivers, such as the fractional deviations of Q, S and η (or of their logarithms):
 
     dx_A/dt = -γ_A x_A + ξ_A,    <ξ_A(t) ξ_B(t')> = ρ_AB σ_A σ_B δ(t - t')
 
@@ -13,19 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from spinflux.arrays import Array, Matrix, Value, Values
-from spinflux.models.parts import Part
 
-SYMBOLS = {"q": "Q", "s": "S", "eta": r"\eta", "wander": r"\delta"}
 CORRELATIONS = {"rho_qs": ("q", "s"), "rho_q_eta": ("q", "eta"), "rho_s_eta": ("s", "eta")}
 
 # Gaussian tails reach below zero, where no torque law is defined.
 SMALLEST_FRACTION = 1e-3
-
-
-class Drivers(Part):
-    """A kind of driver. Its parameters are, or expand to, the γ, σ, κ and ρ above."""
-
-    names: tuple[str, ...]
 
 
 class LinearSystem(NamedTuple):

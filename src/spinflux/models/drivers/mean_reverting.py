@@ -1,22 +1,16 @@
 """The paper's drivers, each with a rate and a noise amplitude, and perhaps correlated."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
 from spinflux.arrays import Value, Values
 from spinflux.errors import InputError
 from spinflux.inference.priors import Written
-from spinflux.models.drivers.dynamics import (
-    CORRELATIONS,
-    SYMBOLS,
-    Drivers,
-    driver_system,
-    stationary_covariance,
-)
-from spinflux.models.parts import Derived, Files, Mean, Parameter, Setting, Start
+from spinflux.models.drivers.dynamics import CORRELATIONS, driver_system, stationary_covariance
+from spinflux.models.parts import Derived, Driver, Files, Mean, Parameter, Part, Setting, Start
 from spinflux.models.scales import between, flux_scatter, sampling
-from spinflux.quantities import Quantity
+from spinflux.quantities import Quantity, symbol_of
 from spinflux.star import DAY
 
 
@@ -35,22 +29,27 @@ def _colours(setting: Setting) -> Written:
     return between(0.1 / cadence, 60 / cadence)
 
 
-class MeanReverting(Drivers):
-    def __init__(self, shown_by: dict[str, tuple[str, ...]]) -> None:
-        """Each driver's name, with the series without which it leaves no trace."""
-        self.names, self.shown_by = tuple(shown_by), shown_by
+class MeanReverting(Part):
+    def __init__(self, shown_by: Mapping[Driver, tuple[str, ...]]) -> None:
+        """Each driver, with the series without which it leaves no trace."""
+        self._drivers = tuple(shown_by)
+        self.shown_by = {driver.name: series for driver, series in shown_by.items()}
+        self.names = tuple(self.shown_by)
+
+    def drivers(self, names: Collection[str]) -> tuple[Driver, ...]:
+        return self._drivers
 
     def parameters(self, files: Files) -> Iterator[Parameter]:
         for name in self.names:
             meaning = f"mean-reversion rate of {name}"
-            rate = Quantity(f"gamma_{name}", rf"\gamma_{SYMBOLS[name]}", "s-1", meaning)
+            rate = Quantity(f"gamma_{name}", rf"\gamma_{symbol_of(name)}", "s-1", meaning)
             yield Parameter(
                 rate, lambda s: between(*_rates(s)), required=True, shown_by=self.shown_by[name]
             )
         yield from map(self._amplitude, self.names)
         for rho, (a, b) in CORRELATIONS.items():
             if {a, b} <= set(self.names):
-                symbol, meaning = f"{SYMBOLS[a]} {SYMBOLS[b]}", f"the noises on {a} and {b}"
+                symbol, meaning = f"{symbol_of(a)} {symbol_of(b)}", f"the noises on {a} and {b}"
                 own = Quantity(
                     rho, rf"\rho_{{{symbol}}}", "", f"correlation of {meaning}", "correlation"
                 )
@@ -58,7 +57,7 @@ class MeanReverting(Drivers):
         for name in self.names:
             meaning = f"decay rate of the noise on {name}"
             yield Parameter(
-                Quantity(f"kappa_{name}", rf"\kappa_{SYMBOLS[name]}", "s-1", meaning), _colours
+                Quantity(f"kappa_{name}", rf"\kappa_{symbol_of(name)}", "s-1", meaning), _colours
             )
 
     def _amplitude(self, name: str) -> Parameter:
@@ -66,7 +65,7 @@ class MeanReverting(Drivers):
             rate = others.get(f"gamma_{name}")
             return None if rate is None else start.amplitude * abs(rate) ** 0.5
 
-        symbol, meaning = rf"\sigma_{SYMBOLS[name]}", f"fractional noise amplitude of {name}"
+        symbol, meaning = rf"\sigma_{symbol_of(name)}", f"fractional noise amplitude of {name}"
         own = Quantity(f"sigma_{name}", symbol, "s-1/2", meaning, "non-negative")
         return Parameter(
             own, _amplitudes, True, truth=truth, shown_by=self.shown_by[name], scout_rank=1
@@ -83,7 +82,7 @@ class MeanReverting(Drivers):
     def derive(self, values: Values, mean: Mean) -> Iterator[Derived]:
         covariance = stationary_covariance(driver_system(self.names, values))
         for i, name in enumerate(self.names):
-            rate, symbol = f"gamma_{name}", SYMBOLS[name]
+            rate, symbol = f"gamma_{name}", symbol_of(name)
             tau = Quantity(f"tau_{name}", rf"\tau_{symbol}", "d", f"time-scale 1/{rate}")
             rms = Quantity(
                 f"rms_{name}", rf"\mathrm{{rms}}_{symbol}", "", f"fractional rms of {name}"

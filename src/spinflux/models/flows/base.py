@@ -2,37 +2,32 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
-from typing import TYPE_CHECKING
+from typing import Literal
 
 from spinflux.arrays import Value, Values
-from spinflux.models.drivers.dynamics import Drivers
-from spinflux.models.parts import Accretion, Part, Setting, Start
+from spinflux.models.parts import Accretion, Body, Law, Part, Setting, Start
 from spinflux.star import Star
-
-if TYPE_CHECKING:
-    from spinflux.models.base import Model
-    from spinflux.models.pulsar import Pulsar
 
 
 class Flow(Part, ABC):
-    """Its first two drivers set the torque."""
+    """Its methods get the drivers' values by name, as `deviations`."""
 
-    drivers: tuple[Drivers, ...]
+    parts: tuple[Part, ...]  # those that bring its drivers, and any that correct its law
+    filter: Literal["linear", "sigma_point", "guided"]
     fluctuations: tuple[str, ...]  # the default first
     other_fluctuations = ""  # why no others will do
-    # The drivers that set the flux. If the law has no say, the flux is their product.
-    bright_drivers: tuple[int, ...]
-    law_sets_flux = False
-    # The flux sets the accretion rate, so its scale is known without the torque.
-    fed_by_flux = False
+    law_sets_flux = False  # the flux is also proportional to the law's efficiency
     has_fixed_moment = False
+    has_free_stress = False  # which can explain a torque that does not follow the flux
+    in_equilibrium = False
     needs_period = True
-    usual_terms: tuple[str, ...] = ()  # parameters of the measurement that it fits unasked
+    usual_terms: tuple[str, ...] = ()
+    assumes_errors = False
     # What a drift time from flux alone must be told: groups, of which any one member will do.
     drift_assumptions: tuple[tuple[str, ...], ...] = ()
 
-    def __init__(self, model: "Model") -> None:
-        self.model = model
+    def __init__(self, law: Law) -> None:
+        self.law = law
 
     def star(self, values: Values, given: Star) -> Star:
         return given
@@ -54,16 +49,16 @@ class Flow(Part, ABC):
         drivers and a law's efficiency of 1."""
 
     @abstractmethod
-    def accretion(self, pulsar: "Pulsar", spin: Value, deviations: Value) -> Accretion: ...
+    def accretion(self, body: Body, spin: Value, deviations: Values) -> Accretion: ...
 
     @abstractmethod
     def states(
-        self, pulsar: "Pulsar", accretion: Accretion, omega: Value, deviations: Value
+        self, body: Body, accretion: Accretion, omega: Value, deviations: Values
     ) -> dict[str, Value]:
         """The physical state beside Ω and the torque."""
 
     @abstractmethod
-    def flux(self, pulsar: "Pulsar", spin: Value, deviations: Value) -> Value:
+    def flux(self, body: Body, spin: Value, deviations: Values) -> Value:
         """What a perfect instrument would measure of a synthetic source."""
 
     @abstractmethod

@@ -17,6 +17,7 @@ from spinflux.models.flows.stress_driven import (
 )
 from spinflux.models.parts import Derived, Files, Mean, Parameter, Setting, Start
 from spinflux.models.scales import between, flux_reference, mean_omega
+from spinflux.models.terms.braking import NAMES as BRAKING
 from spinflux.models.terms.calibration import luminosity_factor
 from spinflux.quantities import QUANTITIES, Quantity
 from spinflux.star import DAY, dipole_moment
@@ -29,6 +30,8 @@ R_M0 = Quantity("r_m0", r"R_{\mathrm{m}0}", "cm", "equilibrium Alfven radius")
 
 
 class Equilibrium(StressDriven):
+    filter = "linear"
+    in_equilibrium = True
     fluctuations = ("gaussian",)
     other_fluctuations = "Log-normal fluctuations need a nonlinear model, such as disequilibrium."
     needs_period = False
@@ -56,6 +59,14 @@ class Equilibrium(StressDriven):
     def check_names(self, names: Collection[str]) -> None:
         if "eta0" in names and "gamma_omega" in names:
             raise InputError("eta0 (route I) sets gamma_omega (route II). Give only one.")
+        if named := [name for name in BRAKING if name in names]:
+            raise InputError(
+                f"{named[0]} brakes the star, which the linear model holds in equilibrium. Remove "
+                "it, or use a nonlinear model, such as disequilibrium."
+            )
+
+    def check_truths(self, values: Values) -> None:
+        self.check_names(values.keys() - {"eta0"})  # a truth has both routes
 
     def check_data(self, names: Collection[str], setting: Setting) -> None:
         super().check_data(names, setting)

@@ -1,16 +1,14 @@
-"""A disk that a fixed dipole truncates. Such laws differ only in n(ω) and in ξ.
+"""A flow through a disk that a fixed dipole truncates: its parameters, and what follows from them.
 
-    r = ξ [μ⁴ / (2 G M Q²)]^(1/7),    ω = (r / R_c)^(3/2)
-    N = Q (GM r)^(1/2) [n + δ (1 + n²)^(1/2)]
-
-The likelihood sees only the torque's scale and the fastness. So the distance, the conversion, η,
-M, R, I and ξ share one axis of the sampler, and μ's axis runs along the fastness.
+The data see most of them only through three products, so those that enter alike share one axis of
+the sampler, and μ's axis runs along the fastness.
 """
 
 import functools
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+import importlib
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
@@ -18,19 +16,29 @@ from spinflux.arrays import Value, Values
 from spinflux.errors import InputError
 from spinflux.inference.cube import Coupling, Link, Pool
 from spinflux.inference.priors import Prior, Written, parse_prior
-from spinflux.models.base import Model
-from spinflux.models.braking import NAMES as BRAKING
+from spinflux.models.drivers.flux_scatter import FluxScatter
+from spinflux.models.flows.allowances import ALLOWANCES, Powers
+from spinflux.models.flows.disk import FASTNESSES, Disk
 from spinflux.models.flows.flux_fed import FluxFed
-from spinflux.models.parts import Accretion, Derived, Files, Mean, Parameter, Setting, Start, always
+from spinflux.models.flows.propeller_onset import PropellerOnset
+from spinflux.models.parts import (
+    Accretion,
+    Body,
+    Derived,
+    Files,
+    Law,
+    Mean,
+    Parameter,
+    Setting,
+    Start,
+    always,
+)
 from spinflux.models.scales import between, bright_flux
+from spinflux.models.terms.braking import NAMES as BRAKING
 from spinflux.models.terms.calibration import CALIBRATION, luminosity_factor
+from spinflux.models.terms.torque_noise import NOISE
 from spinflux.quantities import FLUX_UNIT, QUANTITIES, Quantity
 from spinflux.star import SOLAR_MASS, Star
-
-if TYPE_CHECKING:
-    from spinflux.models.pulsar import Pulsar
-
-Torque = Callable[[Value], Value]  # n(ω)
 
 XI = Quantity("xi", r"\xi", "", "inner radius over the Alfven radius", limits=(0.01, 100))
 ETA = Quantity("eta", r"\eta", "", "luminosity over G M Q / R", limits=(1e-4, 1e4))
@@ -49,42 +57,53 @@ F_REVERSAL = Quantity(
 L_REVERSAL = Quantity(
     "l_reversal", r"L_\mathrm{rev}", "erg s-1", "luminosity at which the torque changes sign"
 )
-FASTNESSES = np.geomspace(1e-6, 1e3, 4501)
 PLAUSIBLE = (1e30, 1e43)  # erg/s
 WIDE = 1e3  # a range of μ so wide that its ends seldom matter
+POWERS = {
+    "xi": Powers(moment=7 / 4, brake=-7 / 2),
+    "luminosity_factor": Powers(1, -1 / 2),
+    "conversion": Powers(1, -1 / 2),
+    "distance": Powers(2, -1),
+    "eta": Powers(-1, 1 / 2),
+    "mass": Powers(-1 / 3, -1 / 3),
+    "radius": Powers(1, -1 / 2),
+    "inertia": Powers(-1),
+} | {one.quantity.name: one.powers for one in ALLOWANCES if one.powers}
+_MOVED = {"dipole_model": "dipole_model", "held": "soft_clip"}
 
 
-def held(fastness: Value, start: float, end: float) -> Value:
-    """ω itself up to `start`; then it levels off towards `end`, with two smooth derivatives."""
-    beyond = np.maximum(fastness - start, 0.0)
-    return np.minimum(fastness, start) + beyond / np.sqrt(1 + (beyond * (1 / (end - start))) ** 2)
+def __getattr__(name: str) -> Any:
+    """Users' law files import these from here, where a release had them."""
+    if name not in _MOVED:
+        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+    return getattr(importlib.import_module("spinflux.models.laws.dipole"), _MOVED[name])
 
 
-def dipole_model(name: str, n: Torque, xi: Written) -> Model:
-    """A model from its dimensionless torque and its default prior of ξ."""
+def log_product(kind: str, values: Values) -> Value:
+    """One of the three products, but for μ and a constant."""
+    named = (name for name in POWERS if name in values)
+    return sum(getattr(POWERS[name], kind) * np.log(values[name]) for name in named)
 
-    def law(star: Star, omega: Value, q: Value, wander: Value, parameters: Values) -> Accretion:
-        # Powers of Q stand apart, so that a compiled filter takes the rest out of its loop.
-        at_unit_q = parameters["xi"] * (parameters["mu"] ** 4 / (2 * star.gm)) ** (1 / 7)
-        power = q ** (3 / 7)
-        share = n(star.fastness(at_unit_q, omega) / power)
-        share = share + wander * np.sqrt(1 + share * share)
-        return Accretion(np.sqrt(star.gm * at_unit_q) * power**2 * share, at_unit_q / q ** (2 / 7))
 
-    return Model(name, law, efficiency_scale=None, make_flow=lambda m: FixedDipole(m, n, xi))
+def _moments(setting: Setting) -> Written:
+    """A far weaker dipole than the floor would have been spun up to a shorter period long ago."""
+    floor = min(1e29, 3e28 * ((setting.data.mean_period or 3.0) / 3) ** (7 / 6))
+    return between(floor if setting.allowances else 1e25, 1e34)
 
 
 class FixedDipole(FluxFed):
+    parts = (*FluxFed.parts, FluxScatter(), *ALLOWANCES, PropellerOnset())
+    usual_terms = (*FluxFed.usual_terms, NOISE.name)
     has_fixed_moment = True
 
-    def __init__(self, model: Model, n: Torque, xi: Written) -> None:
-        super().__init__(model)
-        self.n, self.xi = n, xi
+    def __init__(self, law: Law, disk: Disk, xi: Written) -> None:
+        super().__init__(law)
+        self.disk, self.xi = disk, xi
 
     def parameters(self, files: Files) -> Iterator[Parameter]:
         yield Parameter(
             QUANTITIES["mu"],
-            lambda _: between(1e25, 1e34),
+            _moments,
             required=True,
             truth=lambda start, _: start.mu,
             scout_rank=2,
@@ -94,13 +113,13 @@ class FixedDipole(FluxFed):
         yield Parameter(
             ETA,
             lambda _: {"log_normal": [1.0, 0.1]},
-            unasked=always,
+            fitted_by_default=always,
             truth=lambda *_: 1.0,
             assumed=True,
         )
         for own in OF_STAR:
             prior = functools.partial(self._of_star, own)
-            yield Parameter(own, prior, unasked=always, assumed=True)
+            yield Parameter(own, prior, fitted_by_default=always, assumed=True)
 
     def _of_star(self, own: Quantity, setting: Setting) -> Written:
         known = own.name in setting.known
@@ -116,7 +135,7 @@ class FixedDipole(FluxFed):
         super().check_data(names, setting)
         if luminosity_factor(dict.fromkeys(names, 1.0), setting.data) is None:
             raise InputError(
-                f"The {self.model.name} law needs luminosities, or a flux's `distance` and "
+                f"The {self.law.name} law needs luminosities, or a flux's `distance` and "
                 "`conversion`, or a prior on `luminosity_factor`."
             )
 
@@ -139,26 +158,19 @@ class FixedDipole(FluxFed):
         mu = priors["mu"]
         if mu.kind != "log_uniform" or mu.b < WIDE * mu.a:
             return
-
-        def torque_scale(values: Values) -> Value:
-            star = self.star(values, setting.star)
-            return self._per_flux(values, setting) * star.mass ** (2 / 3) / star.inertia
-
-        def at_one_fastness(values: Values) -> Value:
-            """ln μ, but for a constant."""
-            mass, q = self.star(values, setting.star).mass, self._per_flux(values, setting)
-            return np.log(values["xi"] ** (-7 / 4) * mass ** (5 / 6) * q**0.5)
-
-        usual = at_one_fastness({name: prior.quantile(0.5) for name, prior in priors.items()})
+        usual = log_product("moment", {name: prior.quantile(0.5) for name, prior in priors.items()})
 
         def moment(share: Value, values: Values) -> Value:
-            # A turn of the unit interval, so μ stays log-uniform whatever the others are.
-            turn = (at_one_fastness(values) - usual) / np.log(mu.b / mu.a)
-            return mu.quantile((share + turn) % 1)
+            # Shift the axis and wrap it at 1. That keeps it uniform, so the prior of μ is
+            # unchanged. The last decade comes first, so that the floor lies inside the axis.
+            shift = usual - log_product("moment", values) - np.log(10)
+            return mu.quantile((share + shift / np.log(mu.b / mu.a)) % 1)
 
         apart = ["inertia"] * any(name in priors for name in BRAKING)  # which sees I on its own
-        pooled = ("xi", "eta", *vars(Star()), *CALIBRATION)
-        yield Pool(tuple(name for name in pooled if name not in apart), torque_scale)
+        of_scale = tuple(n for n, powers in POWERS.items() if powers.scale and n not in apart)
+        of_edge = tuple(n for n, powers in POWERS.items() if powers.moment and not powers.scale)
+        yield Pool(of_scale, functools.partial(log_product, "scale"))
+        yield Pool(of_edge, functools.partial(log_product, "moment"))
         yield Link("mu", moment)
 
     def filter_values(self, values: Values, setting: Setting) -> dict[str, Value]:
@@ -177,36 +189,28 @@ class FixedDipole(FluxFed):
         flux = super().truths(start, given)["flux_mean"]
         return found | {"flux_mean": flux, "q_mean": flux * found["luminosity_factor"] / per_q}
 
-    def _fed(self, pulsar: "Pulsar", deviations: Value) -> Value:
-        return pulsar.values["q_mean"] * np.exp(deviations[0])
+    def _fed(self, body: Body, deviations: Values) -> Value:
+        return body.values["q_mean"] * np.exp(deviations["q"])
 
     def states(
-        self, pulsar: "Pulsar", accretion: Accretion, omega: Value, deviations: Value
+        self, body: Body, accretion: Accretion, omega: Value, deviations: Values
     ) -> dict[str, Value]:
-        fastness = pulsar.star.fastness(accretion.inner_radius, omega)
-        return {"q": self._fed(pulsar, deviations), "fastness": fastness, "wander": deviations[1]}
+        fastness = body.star.fastness(accretion.inner_radius, omega)
+        return {**deviations, "q": self._fed(body, deviations), "fastness": fastness}
 
     def curves(self) -> Mapping[str, tuple[Value, Value]]:
-        return {"dimensionless_torque": (FASTNESSES, self.n(FASTNESSES))}
-
-    @functools.cached_property
-    def critical_fastness(self) -> float | None:
-        """The first at which the torque changes sign."""
-        n = self.n(FASTNESSES)
-        k = int(np.argmax(n <= 0))
-        return float(np.interp(0, n[[k, k - 1]], FASTNESSES[[k, k - 1]])) if k else None
+        return {"dimensionless_torque": (FASTNESSES, self.disk.n(FASTNESSES))}
 
     def derive(self, values: Values, mean: Mean) -> Iterator[Derived]:
-        star, flux, needs = self.star(values, mean.star), mean.flux, ("mu",)
+        star, flux, needs = mean.star, mean.flux, ("mu",)
         q = mean.luminosity / star.luminosity(1.0, values.get("eta", 1.0))
-        radius = self.model.law(star, mean.omega, q, 0.0, values).inner_radius
+        radius = self.law.law(star, mean.omega, q, 0.0, values).inner_radius
         fastness = star.fastness(radius, mean.omega)
         yield Derived(QUANTITIES["b_surface"], star.polar_field(values["mu"]), needs)
         yield Derived(QUANTITIES["q_mean"], q)
         yield Derived(QUANTITIES["r_inner"], radius, needs)
         yield Derived(QUANTITIES["fastness"], fastness, needs)
         yield Derived(SCALE, q * np.sqrt(star.gm * radius) / (2 * np.pi * star.inertia), needs)
-        if self.critical_fastness:
-            brighter = (fastness / self.critical_fastness) ** (7 / 3)
-            yield Derived(F_REVERSAL, flux * brighter, needs)
-            yield Derived(L_REVERSAL, mean.luminosity * brighter, needs)
+        if (reversal := self.disk.rate_at_reversal(star, mean.omega, values)) is not None:
+            yield Derived(F_REVERSAL, flux * reversal / q, needs)
+            yield Derived(L_REVERSAL, mean.luminosity * reversal / q, needs)

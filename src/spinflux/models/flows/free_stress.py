@@ -38,6 +38,7 @@ def _stress_that_keeps_mu(start: Start, others: Values) -> float:
 
 
 class FreeStress(StressDriven):
+    filter = "sigma_point"
     fluctuations = ("gaussian", "lognormal")
     drift_assumptions = (("q_mean",), ("s_mean",))
 
@@ -56,7 +57,9 @@ class FreeStress(StressDriven):
             yield Parameter(
                 quantity(self.scale),
                 lambda _: between(*EFFICIENCIES),
-                unasked=lambda s, given: s.data.is_luminosity and "flux_mean" not in given,
+                fitted_by_default=lambda s, given: (
+                    s.data.is_luminosity and "flux_mean" not in given
+                ),
                 truth=lambda start, _: start.eta0,
                 shown_by=BOTH,
             )
@@ -77,30 +80,30 @@ class FreeStress(StressDriven):
         data, star, reference = setting.data, setting.star, flux_reference(setting.data)
         if self.scale in values or (data.is_luminosity and "flux_mean" not in values):
             if self.scale is not None and self.scale not in values:
-                return 1 / self.model.typical_efficiency
+                return 1 / self.law.typical_efficiency
             luminosity = star.luminosity(values["q_mean"], values.get(self.scale or "", 1.0))
             return luminosity / (reference * luminosity_factor(values, data))
-        mean = self.model.law(star, mean_omega(data), values["q_mean"], values["s_mean"], values)
+        mean = self.law.law(star, mean_omega(data), values["q_mean"], values["s_mean"], values)
         return values.get("flux_mean", reference) / (reference * mean.efficiency)
 
     def unfitted(self, given: Collection[str]) -> tuple[str, ...]:
         return ("flux_mean", self.scale or "") if "flux_mean" in given else ("flux_mean",)
 
     def derive(self, values: Values, mean: Mean) -> Iterator[Derived]:
-        model, star, q, s = self.model, mean.star, values["q_mean"], values["s_mean"]
+        law, star, q, s = self.law, mean.star, values["q_mean"], values["s_mean"]
         if not self.law_sets_flux:
             # <Q η> / (<Q> <η>), which the filter's own covariance supplies.
-            shared = stationary_covariance(driver_system(model.drivers, values))[0][2]
+            shared = stationary_covariance(driver_system(("q", "s", "eta"), values))[0][2]
             beta3 = np.exp(np.minimum(shared, 100)) if mean.lognormal else 1 + shared
             yield Derived(QUANTITIES["beta3"], beta3)
-        state = model.law(star, mean.omega, q, s, values)
-        mu = model.magnetic_moment(s, state.inner_radius)
-        found = model.derive(star, mean.omega, values) | {
+        state = law.law(star, mean.omega, q, s, values)
+        mu = law.magnetic_moment(s, state.inner_radius)
+        found = law.derive(star, mean.omega, values) | {
             "r_inner": state.inner_radius,
             "fastness": star.fastness(state.inner_radius, mean.omega),
         }
         if mean.luminosity is not None:
-            share = state.efficiency if "flux_mean" in values else model.typical_efficiency
+            share = state.efficiency if "flux_mean" in values else law.typical_efficiency
             eta = mean.luminosity / star.luminosity(q, 1.0)
             found[self.scale or "eta_mean"] = eta / share if self.scale else eta
         yield from (Derived(quantity(name), v, TORQUE_SCALE) for name, v in found.items())

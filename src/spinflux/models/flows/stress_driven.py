@@ -1,7 +1,6 @@
 """What the paper's models share: Q and the Maxwell stress S wander, each on its own."""
 
 from collections.abc import Collection, Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,15 +9,11 @@ from spinflux.errors import InputError
 from spinflux.models.drivers.dynamics import fraction
 from spinflux.models.drivers.mean_reverting import MeanReverting
 from spinflux.models.flows.base import Flow
-from spinflux.models.parts import Accretion, Derived, Setting, Start
+from spinflux.models.parts import Accretion, Body, Derived, Driver, Law, Setting, Start
 from spinflux.models.scales import flux_reference, mean_omega, typical_spin_rate
 from spinflux.models.terms.calibration import luminosity_factor
 from spinflux.observations import SERIES
 from spinflux.quantities import QUANTITIES
-
-if TYPE_CHECKING:
-    from spinflux.models.base import Model
-    from spinflux.models.pulsar import Pulsar
 
 BOTH = SERIES  # the spin alone shows only products of the torque's scale and the sigmas
 TORQUE_SCALE = ("gamma_omega", "eta0", "q_mean", "s_mean")
@@ -37,14 +32,16 @@ def spin_rates(setting: Setting) -> np.ndarray:
 
 
 class StressDriven(Flow):
-    def __init__(self, model: "Model") -> None:
-        super().__init__(model)
-        self.scale, self.law_sets_flux = model.efficiency_scale, not model.efficiency_fluctuates
-        self.bright_drivers = (0, 1) if self.law_sets_flux else (0, 2)
-        others = {"s": ()} if self.law_sets_flux else {"s": ("period",), "eta": ("flux",)}
-        self.drivers = (MeanReverting({"q": (), **others}),)
+    has_free_stress = True
+
+    def __init__(self, law: Law) -> None:
+        super().__init__(law)
+        self.scale, self.law_sets_flux = law.efficiency_scale, not law.efficiency_fluctuates
+        q, s, eta = Driver("q", "curved", True), Driver("s", "curved"), Driver("eta", None, True)
+        others = {s: ()} if self.law_sets_flux else {s: ("period",), eta: ("flux",)}
+        self.parts = (MeanReverting({q: (), **others}),)
         self.drift_assumptions += (("gamma_s",), ("sigma_s",))
-        self.drift_assumptions += (("sigma_eta",),) * model.efficiency_fluctuates
+        self.drift_assumptions += (("sigma_eta",),) * law.efficiency_fluctuates
 
     def check_data(self, names: Collection[str], setting: Setting) -> None:
         factor = luminosity_factor(dict.fromkeys(names, 1.0), setting.data)
@@ -61,32 +58,33 @@ class StressDriven(Flow):
             raise InputError("An injection's brightness follows from Q and eta. Remove flux_mean.")
         return {}
 
-    def flux(self, pulsar: "Pulsar", spin: Value, deviations: Value) -> Value:
-        state = pulsar.states(spin, deviations)
-        luminosity = pulsar.star.luminosity(state["q"], state["eta"])
-        return luminosity / pulsar.values.get("luminosity_factor", 1.0)
+    def flux(self, body: Body, spin: Value, deviations: Values) -> Value:
+        accretion = self.accretion(body, spin, deviations)
+        state = self.states(body, accretion, body.omega * (1 + spin), deviations)
+        luminosity = body.star.luminosity(state["q"], state["eta"])
+        return luminosity / body.values.get("luminosity_factor", 1.0)
 
-    def _fed(self, pulsar: "Pulsar", deviations: Value) -> tuple[Value, Value]:
-        q, s = (fraction(deviations[k], pulsar.lognormal) for k in (0, 1))
-        return pulsar.values["q_mean"] * q, pulsar.values["s_mean"] * s
+    def _fed(self, body: Body, deviations: Values) -> tuple[Value, Value]:
+        q, s = (fraction(deviations[k], body.lognormal) for k in ("q", "s"))
+        return body.values["q_mean"] * q, body.values["s_mean"] * s
 
-    def accretion(self, pulsar: "Pulsar", spin: Value, deviations: Value) -> Accretion:
-        omega = pulsar.omega * (1 + spin)
-        return self.model.law(pulsar.star, omega, *self._fed(pulsar, deviations), pulsar.values)
+    def accretion(self, body: Body, spin: Value, deviations: Values) -> Accretion:
+        omega = body.omega * (1 + spin)
+        return self.law.law(body.star, omega, *self._fed(body, deviations), body.values)
 
     def states(
-        self, pulsar: "Pulsar", accretion: Accretion, omega: Value, deviations: Value
+        self, body: Body, accretion: Accretion, omega: Value, deviations: Values
     ) -> dict[str, Value]:
-        q, s = self._fed(pulsar, deviations)
-        eta = pulsar.values.get(self.scale or "", 1.0) * accretion.efficiency
+        q, s = self._fed(body, deviations)
+        eta = body.values.get(self.scale or "", 1.0) * accretion.efficiency
         if not self.law_sets_flux:
-            eta = eta * fraction(deviations[2], pulsar.lognormal)
+            eta = eta * fraction(deviations["eta"], body.lognormal)
         return {
             "q": q,
             "s": s,
             "eta": eta,
-            "fastness": pulsar.star.fastness(accretion.inner_radius, omega),
-            "mu": self.model.magnetic_moment(s, accretion.inner_radius),
+            "fastness": body.star.fastness(accretion.inner_radius, omega),
+            "mu": self.law.magnetic_moment(s, accretion.inner_radius),
         }
 
     def _field(self, mu: Value, polar_field: Value) -> Iterator[Derived]:

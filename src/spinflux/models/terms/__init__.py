@@ -1,6 +1,9 @@
-"""The terms of the measurement. Each costs nothing until one of its parameters is named."""
+"""Terms that any model may take. Each costs nothing until one of its parameters is named.
 
-from spinflux.arrays import Values
+TERMS are those of the measurement. The others add to the torque.
+"""
+
+from spinflux.arrays import Value, Values
 from spinflux.models.terms.base import Response, Term
 from spinflux.models.terms.calibration import Calibration
 from spinflux.models.terms.conversion_ratio import ConversionRatio
@@ -29,3 +32,8 @@ def respond(series: str, values: Values, row: Values) -> Response:
     for term in TERMS:
         response = term.respond(series, response, values, row)
     return response
+
+
+def error_correlation(values: Values) -> Value | None:
+    stated = (term.correlation(values) for term in TERMS)
+    return next((value for value in stated if value is not None), None)

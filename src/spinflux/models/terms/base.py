@@ -29,6 +29,10 @@ class Term(Part):
     def respond(self, series: str, response: Response, values: Values, row: Values) -> Response:
         return response
 
+    def correlation(self, values: Values) -> Value | None:
+        """Of the noises of a period and a flux on one row, if it sets that."""
+        return None
+
 
 def conditions(data: Observations) -> dict[str, Array]:
     """The rows as the terms see them."""

@@ -50,7 +50,7 @@ def _known(data: Observations) -> dict[str, float]:
 def _stated(name: str, setting: Setting) -> Written:
     if name not in (known := _known(setting.data)):
         raise InputError(f"{name} has no default prior. Give its value, or a prior.")
-    usual = USUAL_ERRORS[name] * known[name] * setting.flow.fed_by_flux
+    usual = USUAL_ERRORS[name] * known[name] * setting.flow.assumes_errors
     return within(known[name], known.get(f"{name}_err", usual) / known[name])
 
 
@@ -76,12 +76,18 @@ def _in_one_part(setting: Setting, given: Collection[str]) -> bool:
 class Calibration(Term):
     def parameters(self, files: Files) -> Iterator[Parameter]:
         yield Parameter(
-            DISTANCE, lambda s: _stated("distance", s), unasked=_in_two_parts, assumed=True
+            DISTANCE,
+            lambda s: _stated("distance", s),
+            fitted_by_default=_in_two_parts,
+            assumed=True,
         )
         yield Parameter(
-            CONVERSION, lambda s: _stated("conversion", s), unasked=_in_two_parts, assumed=True
+            CONVERSION,
+            lambda s: _stated("conversion", s),
+            fitted_by_default=_in_two_parts,
+            assumed=True,
         )
-        yield Parameter(FACTOR, _factor, unasked=_in_one_part, assumed=True)
+        yield Parameter(FACTOR, _factor, fitted_by_default=_in_one_part, assumed=True)
 
     def check_data(self, names: Collection[str], setting: Setting) -> None:
         named = [name for name in ("distance", "conversion") if name in names]

@@ -22,7 +22,7 @@ class ErrorFloor(Term):
     def parameters(self, files: Files) -> Iterator[Parameter]:
         for k, own in for_each_file(self.first, getattr(files, self.series)):
             prior = functools.partial(self._prior, k)
-            yield Parameter(own, prior, unasked=self._unasked, nuisance=True)
+            yield Parameter(own, prior, fitted_by_default=self._by_default, nuisance=True)
 
     def _prior(self, k: int, setting: Setting) -> Written:
         series, instruments = self.series, setting.data.by_instrument(self.series)
@@ -33,7 +33,7 @@ class ErrorFloor(Term):
         usual = float(np.median(getattr(setting.data, f"{series}_err")[instruments[k][1]]))
         return between(0.03 * usual, 30 * usual)
 
-    def _unasked(self, setting: Setting, given: Collection[str]) -> bool:
+    def _by_default(self, setting: Setting, given: Collection[str]) -> bool:
         return self.first.name in (*given, *setting.flow.usual_terms)
 
     def respond(self, series: str, response: Response, values: Values, row: Values) -> Response:

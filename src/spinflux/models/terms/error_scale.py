@@ -18,8 +18,8 @@ class ErrorScale(Term):
 
     def parameters(self, files: Files) -> Iterator[Parameter]:
         for k, own in for_each_file(self.first, getattr(files, self.series)):
-            prior, unasked = (functools.partial(f, k) for f in (self._prior, self._unasked))
-            yield Parameter(own, prior, unasked=unasked, nuisance=True)
+            prior, by_default = (functools.partial(f, k) for f in (self._prior, self._by_default))
+            yield Parameter(own, prior, fitted_by_default=by_default, nuisance=True)
 
     def _is_guessed(self, k: int, setting: Setting) -> bool:
         instruments = setting.data.by_instrument(self.series)
@@ -29,7 +29,7 @@ class ErrorScale(Term):
         # A guess from the scatter includes the star's own wandering, so it can be far too large.
         return between(0.01 if self._is_guessed(k, setting) else 0.3, 10.0)
 
-    def _unasked(self, k: int, setting: Setting, given: Collection[str]) -> bool:
+    def _by_default(self, k: int, setting: Setting, given: Collection[str]) -> bool:
         usual = self.first.name in (*given, *setting.flow.usual_terms)
         return usual or self._is_guessed(k, setting)
 

@@ -16,10 +16,10 @@ def _prior(setting: Setting) -> Written:
     return between(flux / 1000, flux * 30) if setting.lognormal else between(flux / 5, flux * 5)
 
 
-def _unasked(setting: Setting, given: Collection[str]) -> bool:
+def _by_default(setting: Setting, given: Collection[str]) -> bool:
     return bool(setting.data.has_flux.any()) and setting.flow.fits_flux_mean(setting, given)
 
 
 class FluxMean(Term):
     def parameters(self, files: Files) -> Iterator[Parameter]:
-        yield Parameter(FLUX_MEAN, _prior, unasked=_unasked, nuisance=True)
+        yield Parameter(FLUX_MEAN, _prior, fitted_by_default=_by_default, nuisance=True)

@@ -119,7 +119,9 @@ def _rate(own: Quantity, reach: float) -> Parameter:
         known = _known_rate(own, setting)
         return {"normal": [known, abs(known)]} if known else {"uniform": [-reach, reach]}
 
-    return Parameter(own, prior, unasked=lambda s, g: has_orbit(g) and _known_rate(own, s) != 0)
+    return Parameter(
+        own, prior, fitted_by_default=lambda s, g: has_orbit(g) and _known_rate(own, s) != 0
+    )
 
 
 def _has_any_phase(priors: Mapping[str, Prior], epoch: str) -> bool:
@@ -141,21 +143,24 @@ class Orbit(Term):
         yield Parameter(
             PERIOD,
             _near_known(PERIOD, 1e-3, _periods),
-            unasked=_with_the_rest,
+            fitted_by_default=_with_the_rest,
             exact=True,
             scout_rank=4,
         )
         asini = _near_known(ASINI, 0.2, lambda _: between(0.1, 3000))
-        yield Parameter(ASINI, asini, unasked=_with_the_rest, exact=True)
+        yield Parameter(ASINI, asini, fitted_by_default=_with_the_rest, exact=True)
         e = _near_known(ECCENTRICITY, 0.1, lambda _: {"uniform": [0, 0.9]})
-        yield Parameter(ECCENTRICITY, e, unasked=_with_the_rest)
+        yield Parameter(ECCENTRICITY, e, fitted_by_default=_with_the_rest)
         yield Parameter(
-            OMEGA, lambda _: {"uniform": [0, 360]}, unasked=_with_the_rest, cycle=lambda _: 360.0
+            OMEGA,
+            lambda _: {"uniform": [0, 360]},
+            fitted_by_default=_with_the_rest,
+            cycle=lambda _: 360.0,
         )
         yield Parameter(
             T90,
             _any_epoch,
-            unasked=lambda _, given: has_orbit(given) and PERIASTRON.name not in given,
+            fitted_by_default=lambda _, given: has_orbit(given) and PERIASTRON.name not in given,
             cycle=turn,
         )
         yield Parameter(PERIASTRON, _any_epoch, cycle=turn)

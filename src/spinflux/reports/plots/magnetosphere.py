@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from spinflux.models.drivers.dynamics import SYMBOLS
+from spinflux.quantities import symbol_of
 from spinflux.reports.magnetosphere import quantiles
 from spinflux.reports.parameters import name_of
 from spinflux.reports.plots import style
@@ -15,7 +15,7 @@ from spinflux.reports.verdict import doubts
 
 
 def _correlation(axis: Any, pair: Any) -> None:
-    first, second = (SYMBOLS[pair[side].item()] for side in ("first", "second"))
+    first, second = (symbol_of(pair[side].item()) for side in ("first", "second"))
     if first == second:
         pair = pair.sel(lag=slice(0, None))
     lag = pair.lag.values

@@ -6,11 +6,11 @@ magnetic term, by (ξ / 2^(1/7))^(7/2), so n does not depend on ξ.
 """
 
 from spinflux.arrays import Value
-from spinflux.models.flows.fixed_dipole import dipole_model, held
+from spinflux.models.laws.dipole import dipole_model, soft_clip
 
 
 def n(fastness: Value) -> Value:
-    w = held(fastness, 0.95, 1.0)
+    w = soft_clip(fastness, 0.95, 1.0)
     pushed_in = fastness / w
     return pushed_in ** (-1 / 3) + pushed_in**2 * (1 - 2 * w + 2 * w * w / 3) / 3
 

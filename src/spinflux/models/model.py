@@ -1,51 +1,34 @@
-"""What an accretion model must define, and the parts that it is put together from."""
+"""A law with all its parts."""
 
 import functools
-from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
 
 from spinflux.arrays import Value, Values
 from spinflux.errors import InputError, suggestion
 from spinflux.inference.priors import Prior, Written, parse_prior
-from spinflux.models.braking import Braking
-from spinflux.models.drivers.dynamics import Drivers
 from spinflux.models.flows.base import Flow
 from spinflux.models.flows.equilibrium import Equilibrium
 from spinflux.models.flows.free_stress import FreeStress
-from spinflux.models.parts import Accretion, Derived, Files, Mean, Parameter, Part
+from spinflux.models.parts import Accretion, Derived, Driver, Files, Law, Mean, Parameter, Part
 from spinflux.models.shape import Shape
 from spinflux.models.terms import TERMS
+from spinflux.models.terms.braking import Braking
 from spinflux.models.terms.flux_mean import FluxMean
+from spinflux.models.terms.torque_noise import TorqueNoise
 from spinflux.quantities import Quantity, quantity
-from spinflux.star import Star, dipole_moment
 
-# (star, Ω, Q, S, parameters) -> Accretion, in arithmetic and NumPy functions with no `if`.
-Law = Callable[[Star, Value, Value, Value, Values], Accretion]
-Derive = Callable[[Star, Value, Values], dict[str, Value]]
+__all__ = ["Accretion", "Model"]
 MOST_FILES = Files(16, 16)
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
-    """A torque law and its parameters. Simulation, filters, priors and labels all read this."""
+class Model(Law):
+    """Simulation, filters, priors and labels all read this."""
 
-    name: str
-    law: Law
-    # The law's own parameters, each with its default prior: log-uniform, or uniform if it starts
-    # at 0. For a length (unit "cm") the prior is in corotation radii.
-    shape: Mapping[Quantity, tuple[float, float]] = field(default_factory=dict)
-    efficiency_scale: str | None = "eta_mean"
-    # The law's efficiency at corotation, by which a mean luminosity sets `efficiency_scale`.
-    typical_efficiency: float = 1.0
-    # Either η is a third mean-reverting variable, or the law sets it from Q and S.
-    efficiency_fluctuates: bool = True
-    # Whether that efficiency bends within one step's fluctuation. It doubles the filter's work.
-    abrupt: bool = False
-    magnetic_moment: Callable[[Value, Value], Value] = dipole_moment
-    derive: Derive = lambda star, omega, parameters: {}
     linearized: bool = False
     # What feeds the law, where that is not the paper's Q and S.
-    make_flow: Callable[["Model"], Flow] | None = None
+    make_flow: Callable[[Law], Flow] | None = None
 
     @functools.cached_property
     def flow(self) -> Flow:
@@ -53,13 +36,17 @@ class Model:
 
     @functools.cached_property
     def parts(self) -> tuple[Part, ...]:
-        flow = self.flow
-        return (flow, FluxMean(), *flow.drivers, Shape(self.shape), Braking(flow), *TERMS)
+        of_spin = Shape(self.shape), Braking(), TorqueNoise()
+        return (self.flow, FluxMean(), *self.flow.parts, *of_spin, *TERMS)
+
+    def drivers_with(self, names: Collection[str]) -> tuple[Driver, ...]:
+        """Those of a fit with these parameters."""
+        return tuple(driver for part in self.parts for driver in part.drivers(names))
 
     @property
     def drivers(self) -> tuple[str, ...]:
-        kinds: Iterable[Drivers] = self.flow.drivers
-        return tuple(name for kind in kinds for name in kind.names)
+        """The names of those that every fit has."""
+        return tuple(driver.name for driver in self.drivers_with(()))
 
     def parameters(self, files: Files = MOST_FILES) -> dict[str, Parameter]:
         """The required ones first. Their order, and not that of a user's keys, sets the axes."""
@@ -87,6 +74,16 @@ class Model:
     def check_together(self, names: Collection[str]) -> None:
         for part in self.parts:
             part.check_names(names)
+
+    def check_switches(self, written: Mapping[str, Written], allowances: bool) -> None:
+        for name, prior in written.items():
+            if not allowances and prior is not None and self.parameters()[name].allowance:
+                raise InputError(
+                    f"{name} has a prior, but `allowances: false` switches it off. Remove one of "
+                    "the two. To switch a single allowance off, give it the prior `null`."
+                )
+        for part in self.parts:
+            part.check_switches(written)
 
     def parse_priors(self, written: Mapping[str, Written]) -> dict[str, Prior]:
         self.check_names(written)
@@ -123,9 +120,13 @@ class Model:
             values |= part.expand(values)
         return values
 
+    def spin_diffusion(self, values: Values) -> Value:
+        return sum(part.spin_diffusion(values) for part in self.parts)
+
     def derived(self, parameters: Values, mean: Mean) -> dict[str, Derived]:
-        values, drivers = self.expanded(parameters), self.flow.drivers
-        parts = (*drivers, *(part for part in self.parts if part not in drivers))
+        values, first = self.expanded(parameters), self.flow.parts
+        parts = (*first, *(part for part in self.parts if part not in first))
+        mean = mean._replace(star=self.flow.star(values, mean.star))
         found = (one for part in parts for one in part.derive(values, mean))
         return {one.quantity.name: one for one in found if one.quantity.name not in parameters}
 

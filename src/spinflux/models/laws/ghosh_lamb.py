@@ -4,11 +4,11 @@ Their fit holds up to ω = 0.9 and has a pole at 1. Past 0.9, n levels off at it
 """
 
 from spinflux.arrays import Value
-from spinflux.models.flows.fixed_dipole import dipole_model, held
+from spinflux.models.laws.dipole import dipole_model, soft_clip
 
 
 def n(fastness: Value) -> Value:
-    w = held(fastness, 0.9, 0.95)
+    w = soft_clip(fastness, 0.9, 0.95)
     return 1.39 * (1 - w * (4.03 * (1 - w) ** 0.173 - 0.878)) / (1 - w)
 
 

@@ -1,7 +1,7 @@
 """Ho et al. (2014): n = 1 - ω. It is the paper's torque, whose Alfvén radius has ξ = 1.35."""
 
 from spinflux.arrays import Value
-from spinflux.models.flows.fixed_dipole import dipole_model
+from spinflux.models.laws.dipole import dipole_model
 
 
 def n(fastness: Value) -> Value:

@@ -6,7 +6,8 @@ I dΩ/dt = Q (GM R_m)^(1/2) [1 - (R_m/R_c)^(3/2)]
 import numpy as np
 
 from spinflux.arrays import Value, Values
-from spinflux.models.base import Accretion, Model
+from spinflux.models.model import Model
+from spinflux.models.parts import Accretion
 from spinflux.star import Star
 
 

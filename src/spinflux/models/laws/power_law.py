@@ -6,10 +6,10 @@ import numpy as np
 
 from spinflux.arrays import Value, Values
 from spinflux.inference.priors import Written
-from spinflux.models.base import Accretion, Model
 from spinflux.models.flows.fixed_dipole import F_REVERSAL
 from spinflux.models.flows.flux_fed import FluxFed
-from spinflux.models.parts import Derived, Files, Mean, Parameter, Setting, Start
+from spinflux.models.model import Model
+from spinflux.models.parts import Accretion, Derived, Files, Mean, Parameter, Setting, Start
 from spinflux.models.scales import between, bright_flux, typical_spin_rate
 from spinflux.quantities import FLUX_UNIT, Quantity
 from spinflux.star import Star

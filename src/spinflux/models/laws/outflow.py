@@ -7,8 +7,9 @@ the strength (Q_w / Q) (R_w / R_m)² in the mean state. The light that the wind 
 """
 
 from spinflux.arrays import Value, Values
-from spinflux.models import disequilibrium
-from spinflux.models.base import Accretion, Model
+from spinflux.models.laws import disequilibrium
+from spinflux.models.model import Model
+from spinflux.models.parts import Accretion
 from spinflux.quantities import Quantity
 from spinflux.star import Star
 

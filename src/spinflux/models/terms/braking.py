@@ -4,14 +4,12 @@ N = -2 μ⊥² Ω³ / (3 c³) - 32 G I² ε² Ω⁵ / (5 c⁵)
 """
 
 import functools
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from spinflux.arrays import Value, Values
-from spinflux.errors import InputError
 from spinflux.inference.priors import Written
-from spinflux.models.flows.base import Flow
 from spinflux.models.parts import Derived, Files, Mean, Parameter, Part, Setting
 from spinflux.models.scales import between, mean_omega, typical_spin_rate
 from spinflux.quantities import Quantity
@@ -52,25 +50,14 @@ def _prior(own: Quantity, setting: Setting) -> Written:
 
 
 class Braking(Part):
-    def __init__(self, flow: Flow) -> None:
-        self.flow = flow
-
     def parameters(self, files: Files) -> Iterator[Parameter]:
         for own in LARGEST:
             yield Parameter(own, functools.partial(_prior, own), shown_by=("period",))
 
-    def check_names(self, names: Collection[str]) -> None:
-        if self.flow.model.linearized and (named := [name for name in NAMES if name in names]):
-            raise InputError(
-                f"{named[0]} brakes the star, which the linear model holds in equilibrium. Remove "
-                "it, or use a nonlinear model, such as disequilibrium."
-            )
-
-    def check_truths(self, values: Values) -> None:
-        self.check_names(values)
+    def added_torque(self, star: Star, omega: Value, values: Values) -> Value:
+        return braking_torque(star, omega, values)
 
     def derive(self, values: Values, mean: Mean) -> Iterator[Derived]:
         if named := tuple(name for name in NAMES if name in values):
-            star = self.flow.star(values, mean.star)
-            torque = braking_torque(star, mean.omega, values)
-            yield Derived(RATE, -torque / (2 * np.pi * star.inertia), named)
+            torque = braking_torque(mean.star, mean.omega, values)
+            yield Derived(RATE, -torque / (2 * np.pi * mean.star.inertia), named)

@@ -6,7 +6,8 @@ I dΩ/dt = Q (GM R_m)^(1/2) tanh x,    η = η0 (1 + tanh x) / 2,    x = (R_c - 
 import numpy as np
 
 from spinflux.arrays import Value, Values
-from spinflux.models.base import Accretion, Model
+from spinflux.models.model import Model
+from spinflux.models.parts import Accretion
 from spinflux.quantities import QUANTITIES
 from spinflux.star import Star
 

@@ -4,11 +4,11 @@ n passes zero at ω = 0.95 and has a pole at 1. Past 0.96, it levels off at its 
 """
 
 from spinflux.arrays import Value
-from spinflux.models.flows.fixed_dipole import dipole_model, held
+from spinflux.models.laws.dipole import dipole_model, soft_clip
 
 
 def n(fastness: Value) -> Value:
-    w = held(fastness, 0.96, 0.98)
+    w = soft_clip(fastness, 0.96, 0.98)
     return (7 / 6 - 4 * w / 3 + w * w / 9) / (1 - w)
 
 

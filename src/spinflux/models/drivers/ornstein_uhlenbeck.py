@@ -5,36 +5,37 @@ its slope changes over smoothness × τ. The process is the same with γ and κ 
 of at most 1 keeps the posterior from having that mirror image.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from spinflux.arrays import Values
-from spinflux.models.drivers.dynamics import SYMBOLS, Drivers
-from spinflux.models.parts import Files, Parameter
-from spinflux.models.scales import Sampling, between, sampling
-from spinflux.quantities import Quantity
+from spinflux.models.parts import Driver, Files, Parameter, Part, Setting
+from spinflux.models.scales import between
+from spinflux.quantities import Quantity, symbol_of
 from spinflux.star import DAY
+
+Range = Callable[[Setting], tuple[float, float]]
 
 
 @dataclass(frozen=True)
-class Swing(Drivers):
-    name: str
+class OrnsteinUhlenbeck(Part):
+    driver: Driver
     what: str
-    time_scales: Callable[[Sampling], tuple[float, float]]  # the default prior of τ, in s
-    sizes: tuple[float, float]  # and of the rms
+    time_scales: Range  # the default prior of τ, in s
+    sizes: Range  # and of the rms
     typical: tuple[float, float]  # τ in days and the rms, for a synthetic source
     smooth: bool = False
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "names", (self.name,))
+    def drivers(self, names: Collection[str]) -> tuple[Driver, ...]:
+        return (self.driver,)
 
     def parameters(self, files: Files) -> Iterator[Parameter]:
-        name, what, symbol = self.name, self.what, SYMBOLS[self.name]
+        name, what, symbol = self.driver.name, self.what, symbol_of(self.driver.name)
         yield Parameter(
             Quantity(f"tau_{name}", rf"\tau_{symbol}", "d", f"time-scale of {what}"),
-            lambda s: between(*(end / DAY for end in self.time_scales(sampling(s.data)))),
+            lambda setting: between(*(end / DAY for end in self.time_scales(setting))),
             required=True,
             truth=lambda *_: self.typical[0],
             incidental=True,
@@ -43,7 +44,7 @@ class Swing(Drivers):
             Quantity(
                 f"rms_{name}", rf"\mathrm{{rms}}_{symbol}", "", f"rms of {what}", "non-negative"
             ),
-            lambda _: between(*self.sizes),
+            lambda setting: between(*self.sizes(setting)),
             required=True,
             truth=lambda *_: self.typical[1],
             incidental=True,
@@ -53,13 +54,13 @@ class Swing(Drivers):
             yield Parameter(
                 Quantity(f"smoothness_{name}", rf"\epsilon_{symbol}", "", meaning),
                 lambda _: between(0.003, 1.0),
-                unasked=lambda *_: True,
+                fitted_by_default=lambda *_: True,
                 truth=lambda *_: 0.3,
                 incidental=True,
             )
 
     def expand(self, values: Values) -> Values:
-        name = self.name
+        name = self.driver.name
         rate, smoothness = 1 / (values[f"tau_{name}"] * DAY), values.get(f"smoothness_{name}")
         colour = {} if smoothness is None else {f"kappa_{name}": rate / smoothness}
         variance = 2 * rate * (1 + (0 if smoothness is None else smoothness))

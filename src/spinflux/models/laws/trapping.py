@@ -7,7 +7,8 @@ I dΩ/dt = Q (GM R_in)^(1/2) - 2π S R_in² ΔR {1 + tanh[(R_in - R_c) / ΔR]}
 import numpy as np
 
 from spinflux.arrays import Value, Values
-from spinflux.models.base import Accretion, Model
+from spinflux.models.model import Model
+from spinflux.models.parts import Accretion
 from spinflux.quantities import QUANTITIES
 from spinflux.star import Star
 

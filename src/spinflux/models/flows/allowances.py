@@ -1,0 +1,107 @@
+"""The ways in which a disk's torque may differ from its law. docs/fields.md gives the reasons.
+
+Each is one parameter, and changes the law only while that is named.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from spinflux.arrays import Value, Values
+from spinflux.inference.priors import Prior
+from spinflux.models.parts import Files, Parameter, Part
+from spinflux.quantities import Quantity
+from spinflux.star import Star
+
+
+class Powers(NamedTuple):
+    """How a parameter enters the three products through which the data see a disk."""
+
+    scale: float = 0.0  # the spin-up rate at a given flux and fastness
+    moment: float = 0.0  # the fastness at a given flux, to the power that makes it go as μ
+    brake: float = 0.0  # the steady brake, over the torque of a disk at corotation
+
+
+class Edge(NamedTuple):
+    """The disk's inner edge at one moment."""
+
+    star: Star
+    omega: Value
+    fastness: Value  # as the law takes it
+    wander: Value
+
+
+class Allowance(Part):
+    """Its methods get its own parameter's value."""
+
+    quantity: Quantity
+    prior: Prior
+    powers: Powers | None = None  # None if the data see it on its own
+
+    def parameters(self, files: Files) -> Iterator[Parameter]:
+        yield Parameter(
+            self.quantity,
+            lambda _: self.prior.written,
+            fitted_by_default=lambda *_: True,
+            assumed=True,
+            allowance=True,
+        )
+
+    def radius(self, value: Value, radius: Value) -> Value:
+        """The inner radius that the law takes."""
+        return radius
+
+    def argument(self, value: Value, fastness: Value, critical: float) -> Value:
+        """That of n(ω), which is zero at the `critical` fastness."""
+        return fastness
+
+    def torque(self, value: Value, torque: Value, edge: Edge, values: Values) -> Value:
+        return torque
+
+
+class ReversalFactor(Allowance):
+    quantity = Quantity(
+        "reversal_factor", r"f_\omega", "", "factor on the fastness at which the torque reverses"
+    )
+    prior = Prior("log_normal", 1.0, 0.15)
+    powers = Powers(moment=-7 / 6, brake=7 / 3)
+
+    def radius(self, value: Value, radius: Value) -> Value:
+        return radius * value ** (-2 / 3)
+
+
+class Sharpness(Allowance):
+    """Below the reversal, ω becomes ω_c (ω / ω_c)^s. A torque that ends abruptly shows no bend."""
+
+    quantity = Quantity("sharpness", "s", "", "how sharply the torque falls towards its reversal")
+    prior = Prior("log_uniform", 1.0, 10.0)
+
+    def argument(self, value: Value, fastness: Value, critical: float) -> Value:
+        below = np.minimum(np.log(fastness) - np.log(critical), 0.0)
+        return fastness * np.exp((value - 1) * below)
+
+
+class SteadyBrake(Allowance):
+    """Past corotation the law gives way to N = -k μ² / R_c³, which does not depend on Q."""
+
+    quantity = Quantity("brake", "k", "", "steady brake over mu^2 / R_c^3")
+    prior = Prior("log_normal", 0.3, 0.4)
+    powers = Powers(brake=1)
+
+    def torque(self, value: Value, torque: Value, edge: Edge, values: Values) -> Value:
+        steady = value * values["mu"] ** 2 * (1 / edge.star.gm) * edge.omega**2
+        accreting = 1 / (1 + np.square(np.square(np.square(edge.fastness))))
+        return accreting * torque + (1 - accreting) * steady * (edge.wander - 1)
+
+
+class TorqueFactor(Allowance):
+    quantity = Quantity("torque_factor", "f_N", "", "factor on the whole torque")
+    prior = Prior("log_normal", 1.0, 0.3)
+    powers = Powers(scale=1)
+
+    def torque(self, value: Value, torque: Value, edge: Edge, values: Values) -> Value:
+        return value * torque
+
+
+ALLOWANCES = (ReversalFactor(), Sharpness(), SteadyBrake(), TorqueFactor())  # as they apply

@@ -1,0 +1,77 @@
+"""The torque of a disk that a fixed dipole truncates. Such laws differ only in n(ω) and in ξ.
+
+r = ξ [μ⁴ / (2 G M Q²)]^(1/7),    ω = (r / R_c)^(3/2)
+N = Q (GM r)^(1/2) [n + δ (1 + n²)^(1/2)]
+"""
+
+import functools
+from collections.abc import Callable
+
+import numpy as np
+
+from spinflux.arrays import Array, Value, Values
+from spinflux.models.flows.allowances import ALLOWANCES, Allowance, Edge
+from spinflux.models.parts import Accretion
+from spinflux.star import Star
+
+Share = Callable[[Value], Value]  # n(ω)
+FASTNESSES = np.geomspace(1e-6, 1e3, 4501)
+HALVINGS = 36
+
+
+def _named(values: Values) -> list[tuple[Allowance, Value]]:
+    return [(one, values[one.quantity.name]) for one in ALLOWANCES if one.quantity.name in values]
+
+
+def _radii(star: Star, values: Values) -> tuple[Value, Value]:
+    """At Q = 1 g/s: the inner radius, and the one that the law takes."""
+    taken = radius = values["xi"] * (values["mu"] ** 4 / (2 * star.gm)) ** (1 / 7)
+    for allowance, value in _named(values):
+        taken = allowance.radius(value, taken)
+    return radius, taken
+
+
+def rate_at_corotation(star: Star, omega: Value, values: Values) -> Value:
+    """The Q below which the propeller sets in."""
+    return star.fastness(_radii(star, values)[1], omega) ** (7 / 3)
+
+
+class Disk:
+    def __init__(self, n: Share) -> None:
+        self.n = n
+
+    @functools.cached_property
+    def critical_fastness(self) -> float | None:
+        """The first at which n changes sign."""
+        n = self.n(FASTNESSES)
+        k = int(np.argmax(n <= 0))
+        return float(np.interp(0, n[[k, k - 1]], FASTNESSES[[k, k - 1]])) if k else None
+
+    def accretion(
+        self, star: Star, omega: Value, q: Value, wander: Value, values: Values
+    ) -> Accretion:
+        # Powers of Q stand apart, so that a compiled filter takes the rest out of its loop.
+        (radius, taken), power = _radii(star, values), q ** (3 / 7)
+        argument = fastness = star.fastness(taken, omega) / power
+        for allowance, value in _named(values):
+            argument = allowance.argument(value, argument, self.critical_fastness or 1.0)
+        n = self.n(argument)
+        torque = np.sqrt(star.gm * taken) * power**2 * (n + wander * np.sqrt(1 + n * n))
+        for allowance, value in _named(values):
+            torque = allowance.torque(value, torque, Edge(star, omega, fastness, wander), values)
+        return Accretion(torque, radius / q ** (2 / 7))
+
+    def rate_at_reversal(self, star: Star, omega: Value, values: Values) -> Array | None:
+        """The Q at which the torque changes sign, if it does."""
+        corotating = rate_at_corotation(star, omega, values)
+
+        def spins_up(log_fastness: Value) -> Value:
+            q = corotating * np.exp(-7 / 3 * log_fastness)
+            return self.accretion(star, omega, q, 0.0, values).torque > 0
+
+        found, fastest = np.log(FASTNESSES[[0, -1]])
+        if np.all(spins_up(fastest)) or not np.any(spins_up(found)):
+            return None
+        for step in (fastest - found) * 0.5 ** np.arange(1, HALVINGS + 1):
+            found = found + step * spins_up(found + step)
+        return corotating * np.exp(-7 / 3 * found)

@@ -1,0 +1,1 @@
+"""The torque laws. Each is one file that defines MODEL."""

@@ -1,0 +1,24 @@
+"""What the fixed-dipole laws are written with."""
+
+import functools
+
+import numpy as np
+
+from spinflux.arrays import Value
+from spinflux.inference.priors import Written
+from spinflux.models.flows.disk import Disk, Share
+from spinflux.models.flows.fixed_dipole import FixedDipole
+from spinflux.models.model import Model
+
+
+def soft_clip(fastness: Value, start: float, end: float) -> Value:
+    """ω itself up to `start`; then it levels off towards `end`, with two smooth derivatives."""
+    beyond = np.maximum(fastness - start, 0.0)
+    return np.minimum(fastness, start) + beyond / np.sqrt(1 + (beyond * (1 / (end - start))) ** 2)
+
+
+def dipole_model(name: str, n: Share, xi: Written) -> Model:
+    """A model from its dimensionless torque and its default prior of ξ."""
+    disk = Disk(n)
+    make_flow = functools.partial(FixedDipole, disk=disk, xi=xi)
+    return Model(name, disk.accretion, efficiency_scale=None, make_flow=make_flow)
