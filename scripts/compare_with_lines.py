@@ -3,7 +3,7 @@ from spinflux.files import write_text
 from spinflux.fitting.storage import open_result
 from spinflux.reports.cyclotron import cyclotron_rows
 from spinflux.reports.markup import as_csv
-from spinflux.reports.plots.field import cyclotron_figure
+from spinflux.reports.plots.field_benchmarks import cyclotron_figure
 from spinflux.reports.plots.style import save_figure
 from spinflux.workflow.jobs import job
 

@@ -19,6 +19,9 @@ set-resources:
   fit_realizations:
     mem_mb: 1000 * attempt
     runtime: 30 * attempt**2
+  fit_wrong_laws:
+    mem_mb: 1000 * attempt
+    runtime: 30 * attempt**2
   fit_first_realization:
     mem_mb: 1000 * attempt
     runtime: 15 * attempt**2

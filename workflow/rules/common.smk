@@ -1,7 +1,7 @@
 import time
 from pathlib import Path
 
-from spinflux.models import model_file
+from spinflux.models import DIPOLE, model_file
 from spinflux.provenance import code_digest
 from spinflux.workflow.plain import plain
 from spinflux.workflow.plan import PAPER, make_plan

@@ -45,3 +45,44 @@ rule compare_with_lines:
         code=code("compare_with_lines"),
     script:
         "../../scripts/compare_with_lines.py"
+
+
+rule fit_wrong_laws:
+    """Simulate a batch of pulsars under wrong laws, and fit the four laws to each."""
+    output:
+        "results/work/wrong_laws/{allowances}-allowances-{batch}.csv",
+    log:
+        "results/logs/wrong_laws/{allowances}-allowances-{batch}.log",
+    wildcard_constraints:
+        allowances="with|without",
+    conda:
+        ENVIRONMENT
+    params:
+        seed=PLAN.wrong_laws.seed,
+        sampler=plain(PLAN.wrong_laws.sampler),
+        code=code("fit_wrong_laws", *DIPOLE),
+    script:
+        "../../scripts/fit_wrong_laws.py"
+
+
+rule summarize_wrong_laws:
+    """How often the interval holds the truth, with the allowances and without."""
+    input:
+        expand(
+            "results/work/wrong_laws/{allowances}-allowances-{batch}.csv",
+            allowances=["with", "without"],
+            batch=PLAN.wrong_laws.batches,
+        ),
+    output:
+        figure=figure("results/wrong_laws/fields", "Wrong laws", "wrong_laws"),
+        pulsars="results/wrong_laws/pulsars.csv",
+        summary="results/wrong_laws/summary.csv",
+    log:
+        "results/logs/wrong_laws/summary.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        code=code("summarize_wrong_laws"),
+    script:
+        "../../scripts/summarize_wrong_laws.py"

@@ -23,6 +23,11 @@ rule cyclotron:
         "results/cyclotron/fields.csv",
 
 
+rule wrong_laws:
+    input:
+        "results/wrong_laws/summary.csv",
+
+
 rule population:
     input:
         # With no source at all, one job still runs to say so.

@@ -12,7 +12,8 @@ properties:
   targets:
     type: array
     x-wrap: list
-    items: {enum: [paper, sources, calibration, nonlinear_study, ensembles, cyclotron, population]}
+    items:
+      enum: [paper, sources, calibration, nonlinear_study, ensembles, cyclotron, population, wrong_laws]
   sampler: &sampler
     type: object
     additionalProperties: false
@@ -24,6 +25,10 @@ properties:
       max_calls: &count {type: integer, minimum: 1}
       checkpoint_seconds: &not_negative {type: number, minimum: 0}
   nonlinear_source_sampler: *sampler
+  wrong_laws:
+    type: object
+    additionalProperties: false
+    properties: {pulsars: {type: integer, minimum: 1, maximum: 10000}, sampler: *sampler}
   injection_defaults: &injection
     type: object
     additionalProperties: false
@@ -207,6 +212,9 @@ properties:
         cyclotron_line:
           {type: number, x-unit: keV, x-unit-required: true, minimum: 1, maximum: 300,
            examples: [11 keV]}
+        propeller_luminosity:
+          {type: number, x-unit: erg/s, minimum: 1.0e+30, maximum: 1.0e+42, examples: [1.4e36 erg/s]}
+        propeller_luminosity_err: {type: number, x-unit: erg/s, minimum: 1.0e+28, examples: [4e35 erg/s]}
         spin_period: *spin_period
         distance: {type: number, x-unit: cm, minimum: 1.0e+18, examples: [2.44 kpc]}
         distance_err:

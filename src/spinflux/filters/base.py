@@ -39,16 +39,29 @@ class FluxLine(NamedTuple):
     residual_variance: Value = 0.0
 
 
+class PeriodMiss(NamedTuple):
+    """A timing against its prediction, as a spin. That is the spin plus a function of the state."""
+
+    reading: Value
+    innovation: Value
+    noise: Value
+    wild_share: Value | None
+    cross: list[Value]  # each state's covariance with that function
+    # The innovation's variance, in two parts: what it shares with the spin, and the rest.
+    with_spin: Value
+    rest: Value
+
+
 class Filter(ABC):
     """`values` is what `Likelihood.filter_values` gives; `columns` are the names in a row."""
 
     system: LinearSystem
     flux_states: tuple[int, ...]
     bridges_gaps: bool  # whether a long gap needs several steps
-    is_cheap = False  # beside a sampler's own work
     can_coast = False  # whether its gain is independent of the data
     has_corrected_form = False
     looks_ahead = False  # whether its rows tell of the next flux
+    has_walls = False  # whether the true likelihood ends as abruptly as its own may
     flux_rule = FINE
 
     def __init__(
@@ -224,12 +237,12 @@ class Filter(ABC):
         self._remember_flux_error(belief, {}, 0.0, NO_ERROR)
         return {}
 
-    def observe_period(self, belief: Belief, row: Values, step: Matrices) -> Values:
+    def _period_miss(self, belief: Belief, row: Values) -> PeriodMiss:
         variance, factor, share = respond("period", self.values, row)
-        noise, known = variance * row["spin_per_period"] ** 2, row["spin_known"]
+        noise, reading = variance * row["spin_per_period"] ** 2, self.stretched(row["spin"], factor)
         sums, present = self._read("period", row)
         others = {SPIN: present - 1, **sums}
-        innovation = self.stretched(row["spin"], factor) - belief.mean[SPIN]
+        innovation = reading - belief.mean[SPIN]
         if self.error_correlation is not None:
             # Take out the part of the error that the flux's error foretells. A longer period is a
             # slower spin, hence the sign.
@@ -242,6 +255,11 @@ class Filter(ABC):
         innovation = innovation - belief.expect(others)
         cross, of_others = belief.covariance_with(others)
         both, rest = belief.cov[SPIN][SPIN] + cross[SPIN], cross[SPIN] + of_others + noise
+        return PeriodMiss(reading, innovation, noise, share, cross, both, rest)
+
+    def observe_period(self, belief: Belief, row: Values, step: Matrices) -> Values:
+        _, innovation, noise, share, cross, both, rest = self._period_miss(belief, row)
+        known = row["spin_known"]
         update = sound = updates.gaussian(innovation, np.maximum(both + rest, noise))
         kept = rest * sound.shrink
         if share is not None:  # the first period has nothing to be held against

@@ -3,19 +3,88 @@
 That rate, the first driver, swings by decades. Before a segment's first flux, and on an outburst's
 rise, no line fits the torque over all that the filter then believes possible. So the line is
 fitted where the next flux says that the rate will turn out to be.
+
+Across a long gap no line will do. Unseen accretion can only spin the star up, while a line, carried
+on to lower rates, also brakes it, and so explains a spin-down with any weak field. Where the law
+has a floor, the spin's distribution after a gap is therefore cut off at what that floor allows.
 """
+
+from collections.abc import Collection
 
 import numpy as np
 
 from spinflux.arrays import Matrix, Value, Values
+from spinflux.compiler.special import normal_tail
+from spinflux.filters.base import Matrices, Stage
+from spinflux.filters.belief import SPIN, Belief
 from spinflux.filters.log_flux import QUICK
 from spinflux.filters.regression import Line
 from spinflux.filters.sigma_point import SigmaPointFilter
+from spinflux.models import Model
+
+LEAST_SHARE = 1e-3  # of the variance after a gap, that is put down to unseen accretion
 
 
 class GuidedFilter(SigmaPointFilter):
     looks_ahead = True
+    has_walls = True  # the light curve keeps it on track, and no star spins up as a propeller
     flux_rule = QUICK
+
+    def __init__(
+        self, model: Model, values: Values, lognormal: bool, columns: Collection[str]
+    ) -> None:
+        super().__init__(model, values, lognormal, columns)
+        self.has_floor = "after_gap" in columns and self.pulsar.least_spin_up(0.0) is not None
+
+    def stages(self) -> list[tuple[str | None, Stage]]:
+        *earlier, last = super().stages()
+        if not self.has_floor:
+            return [*earlier, last]
+        return [*earlier, ("after_gap", self.cut_at_floor), last, ("has_period", self.mark_spin)]
+
+    def start(self) -> Belief:
+        belief = super().start()
+        if self.has_floor:
+            self.mark_spin(belief, {}, ([], []))
+        return belief
+
+    def mark_spin(self, belief: Belief, row: Values, step: Matrices) -> Values:
+        """From this timing on, follow the lowest spin that the star could reach."""
+        belief.notes |= {
+            "lowest_spin": belief.mean[SPIN],
+            "lowest_variance": belief.cov[SPIN][SPIN],
+        }
+        belief.notes |= {f"reach_{state}": 0.0 for state in self.torque_states[self.curved :]}
+        return {}
+
+    def _advanced(self, belief: Belief, row: Values, spin: Value, line: Line) -> None:
+        if self.has_floor:
+            notes, least = belief.notes, np.minimum(self.pulsar.least_spin_up(spin), line.mean)
+            notes["lowest_spin"] = notes["lowest_spin"] + row["gap"] * least
+            for state, slope in list(zip(self.torque_states, line.slopes, strict=True))[
+                self.curved :
+            ]:
+                notes[f"reach_{state}"] = notes[f"reach_{state}"] + row["gap"] * slope
+
+    def cut_at_floor(self, belief: Belief, row: Values, step: Matrices) -> Values:
+        """Weigh a timing by the chance that accretion has added to the spin, given it and not."""
+        miss, notes, gap = self._period_miss(belief, row), belief.notes, row["after_gap"]
+        both_ways = notes["lowest_variance"] + miss.noise + self.spin_diffusion * gap
+        for state in self.torque_states[self.curved :]:
+            lasting = np.minimum(-2 / (self.system.drift[state][state] * gap), 1.0)
+            both_ways = (
+                both_ways + notes[f"reach_{state}"] ** 2 * self.stationary[state][state] * lasting
+            )
+        whole = np.maximum(miss.with_spin + miss.rest, miss.noise)
+        share = np.maximum(1 - both_ways / whole, LEAST_SHARE)
+        added, per_width = (
+            miss.reading - miss.innovation - notes["lowest_spin"],
+            1 / np.sqrt(share * whole),
+        )
+        before, _ = normal_tail(added * per_width)
+        after, _ = normal_tail((added + share * miss.innovation) * per_width / np.sqrt(1 - share))
+        belief.count(2 * (before - after), 1.0)
+        return {}
 
     def _relaxation(self, spin: Value, average: list[Value], line: Line, row: Values) -> Value:
         return 0.0  # such a spin relaxes over centuries, and wanders in days

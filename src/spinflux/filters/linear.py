@@ -33,7 +33,7 @@ def linear_system(parameters: Values, drivers: Sequence[str] = ("q", "s", "eta")
 class LinearFilter(Filter):
     flux_states = (Q, ETA)
     bridges_gaps = False
-    is_cheap = can_coast = has_corrected_form = True
+    can_coast = has_corrected_form = True
 
     def __init__(
         self, model: Model, values: Values, lognormal: bool, columns: Collection[str]

@@ -10,6 +10,7 @@ Beside the columns that the terms and the timeline define, a row has:
     spin_known              1 once the segment has had a period
     flux                    over its reference value
     SERIES_summed           a running sum of that series has a node here
+    after_gap               the time since the last timing, on a timing that ends a long gap
     next_NAME               of the next flux that is yet to be read; `next_gap` is NEVER if none is
 """
 
@@ -31,6 +32,7 @@ from spinflux.star import DAY
 # They may change from row to row without changing a linear filter's gain.
 MEASURED = ("spin", "flux", "day")
 GAP_KINDS = 32  # up to the usual gap, which is then good to 3%
+LONG_GAP = 4.0  # usual gaps between timings; a month is long in any case
 NEVER = 1e30  # s
 FLAT_VARIANCE = 1e30  # of the spin before the first period: a flat prior, to rounding error
 # (period, reference period) -> the spin, and the size of its derivative.
@@ -82,6 +84,7 @@ def make_schedule(
     columns |= _anchors(columns) | line.sums
     if looks_ahead:
         columns |= _next_flux(data, line, columns) | {"stretch": line.gap * columns["inverse_gap"]}
+        columns["after_gap"] = _long_gaps(line, columns)
     for series in SERIES:
         if weights := [c for name, c in line.sums.items() if name.startswith(f"{series}_weight")]:
             columns[f"{series}_summed"] = np.sum(weights, axis=0)
@@ -129,6 +132,16 @@ def _next_flux(data: Observations, line: Timeline, columns: dict[str, Array]) ->
     return {f"next_{name}": columns[name][read] for name in names} | {
         "next_gap": np.where(usable, np.maximum(apart, 1.0), NEVER)
     }
+
+
+def _long_gaps(line: Timeline, columns: dict[str, Array]) -> Array:
+    found, timed = np.zeros(len(line.gap)), np.flatnonzero(columns["has_period"])
+    gaps = np.diff(line.time[timed]) * columns["spin_known"][timed[1:]]
+    if gaps.any():
+        found[timed[1:]] = np.where(
+            gaps > min(LONG_GAP * np.median(gaps[gaps > 0]), 30 * DAY), gaps, 0
+        )
+    return found
 
 
 def _wide_enough(columns: dict[str, Array]) -> float:

@@ -150,6 +150,9 @@ class SigmaPointFilter(Filter):
         response = (self._spin_up(spin + SPIN_NUDGE, average) - line.centre) / SPIN_NUDGE
         return np.maximum(-response * row["gap"] * row["spin_known"], -0.5)
 
+    def _advanced(self, belief: Belief, row: Values, spin: Value, line: Line) -> None:
+        """Take note of the torque of a step."""
+
     def advance(self, belief: Belief, row: Values, step: Matrices) -> Values:
         gap, per, transition = row["gap"], row["inverse_gap"], step[0]
         spin, states, integrals = self._spin(belief, row), self.torque_states, self.integrals
@@ -186,6 +189,7 @@ class SigmaPointFilter(Filter):
             i: reach * slope for i, slope in zip(integrals.values(), line.slopes, strict=True)
         }
         belief.replace(SPIN, {SPIN: kept} | slopes, 0.0, unexplained)
+        self._advanced(belief, row, spin, line)
         belief.mean[SPIN] = moved
         strayed = belief.mean[SPIN] ** 2 + belief.cov[SPIN][SPIN] * row["spin_known"]
         belief.count(np.where(strayed < RUNAWAY**2, 0.0, np.inf), 1.0)

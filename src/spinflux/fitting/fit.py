@@ -143,7 +143,7 @@ def run_fit(
     # A threaded BLAS is slower on such small matrices, and its sums depend on the thread count.
     with threadpool_limits(1):
         if (posterior := finished.load()) is None:
-            target = Target(likelihood.of_allowed, cube, likelihood.filter.is_cheap)
+            target = Target(likelihood.of_allowed, cube, len(likelihood.schedule.time))
             report = progress or (lambda *_: None)
             _announce(target, settings, data.name)
             scouted = scouted_axes(likelihood, cube)

@@ -4,25 +4,41 @@ The two units lie nine decades apart, so a number's size tells which one is mean
 """
 
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
-from spinflux.observations import Instrument
+import numpy as np
+
+from spinflux.models import Model
+from spinflux.models.terms.calibration import CONVERSION, FACTOR, PER_KEV
+from spinflux.observations import Observations
+from spinflux.quantities import FLUX_UNIT
 from spinflux.units import KEV
 
 _FAINTEST_FLUX = 1e-6  # that can be meant in keV
+_PER_FLUX = {CONVERSION.name: PER_KEV, FACTOR.name: 1e41}  # below these they count per keV
 
 
-def _in_erg(prior: Any) -> Any:
-    if isinstance(prior, int | float):
-        return prior * KEV if prior > _FAINTEST_FLUX else prior
-    if isinstance(prior, Mapping) and prior.keys() <= {"uniform", "log_uniform"}:
-        for kind, ends in prior.items():
-            is_pair = isinstance(ends, list | tuple) and len(ends) == 2
-            if is_pair and all(isinstance(end, int | float) for end in ends):
-                return {kind: [end * KEV for end in ends]} if ends[1] > _FAINTEST_FLUX else prior
-    return prior
+def _rescaled(prior: Any, factor: float, boundary: float) -> Any:
+    """Multiply it if it lies on the keV's side of the boundary. A faulty prior is left as it is."""
+    is_mapping = isinstance(prior, Mapping) and len(prior) == 1
+    kind, numbers = next(iter(prior.items())) if is_mapping else (None, [prior])
+    if np.ndim(numbers) != 1 or not all(isinstance(number, Real) for number in numbers):
+        return prior
+    scaled = list(numbers[:1] if kind == "log_normal" else numbers)  # whose width is in dex
+    if not scaled or (max(scaled) > boundary) != (factor < 1):
+        return prior
+    scaled = [number * factor for number in scaled]
+    return {kind: [*scaled, *numbers[len(scaled) :]]} if is_mapping else scaled[0]
 
 
-def priors_in_erg(priors: Mapping[str, Any], instrument: Instrument) -> dict[str, Any]:
-    names = ("flux_mean", "flux_err_floor") if instrument.stated_in_kev else ()
-    return {name: _in_erg(prior) if name in names else prior for name, prior in priors.items()}
+def priors_in_erg(priors: Mapping[str, Any], model: Model, data: Observations) -> dict[str, Any]:
+    found = dict(priors)
+    for number, (instrument, _) in enumerate(data.by_instrument("flux"), start=1):
+        unit = FLUX_UNIT if number == 1 else f"{FLUX_UNIT} {number}"
+        for name, prior in priors.items() if instrument.stated_in_kev else ():
+            if model.quantity(name).unit == unit:
+                found[name] = _rescaled(prior, KEV, _FAINTEST_FLUX)
+            elif number == 1 and name in _PER_FLUX:
+                found[name] = _rescaled(prior, 1 / KEV, _PER_FLUX[name])
+    return found

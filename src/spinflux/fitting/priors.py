@@ -48,8 +48,7 @@ def prepare(likelihood: Likelihood, settings: FitSettings) -> tuple[Cube, list[s
     data, model = likelihood.observations, likelihood.model
     data.require_enough(data.name or "The observations")
     given = {**(HEAVY_TAILS if settings.heavy_tails else {}), **settings.priors}
-    for instrument, _ in data.by_instrument("flux")[:1]:
-        given = priors_in_erg(given, instrument)
+    given = priors_in_erg(given, model, data)
     cube = complete_priors(likelihood, given, settings.allowances)
     notes = [note for part in model.parts for note in part.review(cube.priors, likelihood.setting)]
     if data.mean_flux is not None and data.mean_flux <= 0:
@@ -94,7 +93,11 @@ def _drift_assumptions(likelihood: Likelihood, given: Mapping[str, Written], cub
 def scouted_axes(likelihood: Likelihood, cube: Cube) -> Axes:
     if cube.dimensions <= 2:
         return Axes()
-    ranks = {name: likelihood.model.parameters()[name].scout_rank for name in cube.free}
-    highest = max(*ranks.values(), 2)
-    fine = [cube.axes[name] for name, rank in ranks.items() if rank == highest]
-    return Axes(fine, [cube.axes[name] for name, rank in ranks.items() if 0 < rank < highest])
+    free = [likelihood.model.parameters()[name] for name in cube.free]
+    highest = max(*(one.scout_rank for one in free), 2)
+    return Axes(
+        fine=[cube.axes[one.name] for one in free if one.scout_rank == highest],
+        coarse=[cube.axes[one.name] for one in free if 0 < one.scout_rank < highest],
+        vague=sorted({cube.axes[one.name] for one in free if not one.is_of_interest}),
+        has_walls=likelihood.filter.has_walls,
+    )

@@ -1,5 +1,6 @@
 """The groups of a result, in ArviZ's layout. docs/results.md describes them."""
 
+import importlib
 import json
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -41,7 +42,7 @@ def _posterior(found: Findings, dims: Any) -> dict[str, Any]:
             attributes["depends_on"] = " ".join(found.derived[name].needs)
         else:
             own = known[name]
-            attributes["nuisance"] = int(own.nuisance or own.assumed or own.incidental)
+            attributes["nuisance"] = int(not own.is_of_interest)
             attributes["scale"] = int(
                 own.quantity.domain in ("positive", "non-negative") and not own.exact
             )
@@ -93,9 +94,9 @@ def posterior_groups(found: Findings) -> dict[str, xr.Dataset]:
         ),
         "summary": xr.Dataset(
             {
-                "log_evidence": samples.log_evidence,
+                "log_evidence": samples.log_evidence - cube.log_volume,
                 "log_evidence_err": samples.log_evidence_err,
-                "nested_log_evidence": posterior.nested_log_evidence[0],
+                "nested_log_evidence": posterior.nested_log_evidence[0] - cube.log_volume,
                 "nested_log_evidence_err": posterior.nested_log_evidence[1],
                 "effective_samples": samples.effective_size,
                 "likelihood_calls": posterior.calls,
@@ -147,7 +148,10 @@ def _readings(found: Findings) -> dict[str, Any]:
 
 
 def diagnostics_group(found: Findings, spectra: Mapping[str, Spectrum]) -> xr.Dataset:
-    warnings, tests = judge(found), found.p_values
+    # By name, which keeps it out of the checksum of a fit's code.
+    words = importlib.import_module("spinflux.fitting.wording")
+    cases, remarked, tests = judge(found), remarks(found), found.p_values
+    warnings = {name: f"{words.finding(c)} {words.advice(c)}".strip() for name, c in cases.items()}
     variables: dict[str, Any] = {
         "innovation": (("series", "row"), [found.seen[f"{s}_innovation"] for s in SERIES]),
         **_readings(found),
@@ -162,9 +166,14 @@ def diagnostics_group(found: Findings, spectra: Mapping[str, Spectrum]) -> xr.Da
         variables[f"{series}_replica_power"] = ((dim, "level"), replicas)
     coords = {"series": list(tests), "test": list(tests["flux"]), "check": list(warnings)}
     time = _times(found.likelihood, found.likelihood.observations.time, "row")
-    verdict = "\n".join(filter(None, warnings.values())) or "The fit passes every check."
-    verdict += "".join(f"\n{remark}" for remark in remarks(found))
-    return xr.Dataset(variables, coords | time | {"level": list(LEVELS)}, {"verdict": verdict})
+    raised = [one for one in cases.values() if one]
+    findings = [*map(words.finding, raised)] or [words.PASSED]
+    findings += [words.finding([remark]) for remark in remarked]
+    verdict = "\n".join(
+        words.with_advice(findings, words.advice([c for one in raised for c in one]))
+    )
+    attributes = as_attributes(verdict=verdict, cases=cases, remarks=remarked)
+    return xr.Dataset(variables, coords | time | {"level": list(LEVELS)}, attributes)
 
 
 def unexamined_group(failure: str) -> xr.Dataset:

@@ -30,6 +30,7 @@ class Link(NamedTuple):
 
     name: str
     value: Callable[[Value, Values], Value]
+    share: float = 1.0  # of its axis that the prior covers; beyond that the value is NaN
 
 
 class Cycle(NamedTuple):
@@ -59,6 +60,7 @@ class Cube:
         self.axes = {name: leaders.index(shared.get(name, name)) for name in self.free}
         self.dimensions = len(leaders)
         self._linked = {link.name for link in self._links}
+        self.log_volume = sum(np.log(link.share) for link in self._links)  # that the priors fill
 
     def _sorted_draws(self, names: list[str], key: Callable[[Values], Value]) -> dict[str, Array]:
         rng = np.random.default_rng(0)  # a part of the map, and the same for every fit
@@ -78,7 +80,7 @@ class Cube:
                 values[name] = self._pooled[name].take(places[axis], mode="clip")
             elif name not in self._linked:
                 values[name] = self.priors[name].quantile(points[..., axis])
-        for name, value in self._links:
+        for name, value, _ in self._links:
             values[name] = value(points[..., self.axes[name]], values)
         return values
 

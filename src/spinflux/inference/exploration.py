@@ -44,7 +44,7 @@ def explore(
     nested = run.samples()
     cube, log_l, weight = nested.cube, nested.log_likelihood, nested.weight**FLATTENING
     weight = weight / weight.sum()
-    if any(scouted) and target.calls < settings.max_calls:
+    if (scouted.fine or scouted.coarse) and target.calls < settings.max_calls:
         progress("searching for a missed mode", target.calls)
         usual = float(np.average(log_l[weight > 0], weights=nested.weight[weight > 0]))
         points, values = scout(target, scouted, run.size, usual, run.rng)

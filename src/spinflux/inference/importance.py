@@ -13,37 +13,35 @@ import numpy as np
 
 from spinflux.arrays import Array
 from spinflux.inference.exploration import Exploration
+from spinflux.inference.frame import Frame
 from spinflux.inference.mixture import Mixture, improve, pooled, seed_mixture
 from spinflux.inference.samples import Progress, WeightedSamples, normalized, resample
 from spinflux.inference.settings import SamplerSettings
 from spinflux.inference.target import Target
 
-COMPONENTS_PER_DIMENSION = 2  # for each exploration
-DRAWS_PER_DIMENSION = 600  # in a round, at least; fewer cannot train that many components
+COMPONENTS = 15  # for each exploration, or two for each dimension if that is fewer
+DRAWS_PER_DIMENSION = 300  # in a round, at least; fewer cannot train that many components
 ITERATIONS = 8
 TRAINING_POINTS = 8000
+FEWEST_TRAINING = 30  # effective points for each dimension; the weights are flattened up to that
 WARM_UP, MOST_ROUNDS = 2, 60  # the first rounds only teach the mixture
-REMEMBERED = 5  # rounds that it is fitted to
-UNSEEN = 9.0  # a sketch whose density is so many e-folds below the posterior's has missed a region
+REMEMBERED = 6  # rounds that it is fitted to
+# A sketch has missed a region where its density is so many e-folds below the posterior's, or one
+# for each dimension if that is more.
+UNSEEN = 9.0
 JUDGED_DRAWS = 1000
+MOST_TRUNCATED = 0.03  # of the posterior's mass
+DIMENSIONS_PER_FILLING, FILLING_PER_DIMENSION = 4, 100  # rounds that fill a sketch in; their draws
+# After draws of so many rows in all, this share of the effective samples will do.
+PATIENCE, SETTLED = 30_000_000, 0.25
 
 
-class _Frame(NamedTuple):
-    """The unit cube, whitened so that a narrow ridge costs no precision."""
-
-    centre: Array
-    root: Array
-
-    def from_cube(self, cube: Array) -> Array:
-        return np.linalg.solve(self.root, (cube - self.centre).T).T
-
-    @property
-    def log_prior(self) -> float:
-        return np.log(self.root.diagonal()).sum()
+class _Proposal(NamedTuple):
+    frame: Frame
+    mixture: Mixture
 
 
 class _Draws(NamedTuple):
-    points: Array
     cube: Array
     log_likelihood: Array
     log_weight: Array
@@ -54,14 +52,12 @@ def _thinned(points: Array, weight: Array, rng: np.random.Generator) -> tuple[Ar
     return points[kept], copies / TRAINING_POINTS
 
 
-def _draw(
-    target: Target, mixture: Mixture, frame: _Frame, count: int, rng: np.random.Generator
-) -> _Draws:
-    proposal = mixture.broadened()
-    points = proposal.draw(count, rng)
-    cube = frame.centre + points @ frame.root.T
+def _draw(target: Target, proposal: _Proposal, count: int, rng: np.random.Generator) -> _Draws:
+    mixture = proposal.mixture.broadened()
+    points = mixture.draw(count, rng)
+    cube, log_prior = proposal.frame.to_cube(points)
     log_l = target(cube)
-    return _Draws(points, cube, log_l, log_l + frame.log_prior - proposal.log_density(points))
+    return _Draws(cube, log_l, log_l + log_prior - mixture.log_density(points))
 
 
 def _joined(batches: list[_Draws]) -> _Draws:
@@ -69,30 +65,45 @@ def _joined(batches: list[_Draws]) -> _Draws:
 
 
 def _first_mixtures(
-    explorations: Sequence[Exploration], rng: np.random.Generator
-) -> tuple[list[Mixture], _Frame]:
+    explorations: Sequence[Exploration], stretched: Sequence[int], rng: np.random.Generator
+) -> tuple[list[Mixture], Frame]:
     sketches = [_thinned(one.cube, one.weight, rng) for one in explorations]
     cube, weight = (np.concatenate(column) for column in zip(*sketches, strict=True))
-    cov = np.atleast_2d(np.cov(cube.T, aweights=weight, bias=True))
-    cov += np.diag(1e-10 * cov.diagonal() + 1e-24)
-    frame = _Frame(weight @ cube / weight.sum(), np.linalg.cholesky(cov))
-    count, mixtures = COMPONENTS_PER_DIMENSION * len(cov) + 1, []
+    frame = Frame(cube, weight / weight.sum(), stretched)
+    mixtures = []
     for cube, weight in sketches:
-        points = frame.from_cube(cube)
+        points, count = frame.from_cube(cube), min(2 * cube.shape[1] + 1, COMPONENTS)
         mixtures.append(improve(seed_mixture(points, weight, count, rng), points, weight, 20))
     return mixtures, frame
 
 
 def _seen_by(mixture: Mixture, points: Array, log_posterior: Array) -> np.ndarray:
     """Whether an exploration had found the region of each point."""
-    return mixture.broadened().log_density(points) > log_posterior - UNSEEN
+    return mixture.broadened().log_density(points) > log_posterior - max(UNSEEN, points.shape[1])
 
 
-def _refitted(mixture: Mixture, draws: _Draws, rng: np.random.Generator) -> Mixture:
-    # Clipping the heaviest weights (Ionides 2008) keeps one draw from taking a component.
+def _tamed(draws: _Draws) -> Array:
+    """Clipping the heaviest weights (Ionides 2008) keeps one draw from taking a component."""
     weight = normalized(draws.log_weight)
-    weight = np.minimum(weight, np.sort(weight)[-int(np.sqrt(len(weight)) / 4) - 1] + 1e-300)
-    return improve(mixture, *_thinned(draws.points, weight / weight.sum(), rng), ITERATIONS)
+    weight = np.minimum(weight, np.sort(weight)[-int(np.sqrt(len(weight)) / 2) - 1] + 1e-300)
+    wanted = min(FEWEST_TRAINING * draws.cube.shape[1], np.count_nonzero(weight) / 2)
+    while (weight := weight / weight.sum()) @ weight > 1 / wanted:
+        weight = weight**0.8
+    return weight
+
+
+def _refitted(proposal: _Proposal, draws: _Draws, rng: np.random.Generator) -> _Proposal:
+    cube, weight = _thinned(draws.cube, _tamed(draws), rng)
+    frame, earlier = Frame(cube, weight, proposal.frame.stretched), proposal.frame.from_cube(cube)
+    mixture = improve(proposal.mixture, frame.from_cube(cube), weight, ITERATIONS, earlier)
+    return _Proposal(frame, mixture)
+
+
+def _settled(log_weight: Array) -> Array:
+    """With none above √N times the mean (Ionides 2008), unless that would cut off real mass."""
+    weight = normalized(log_weight)
+    truncated = np.minimum(weight, len(weight) ** -0.5)
+    return truncated / truncated.sum() if truncated.sum() > 1 - MOST_TRUNCATED else weight
 
 
 def _weighted(draws: _Draws) -> WeightedSamples:
@@ -100,7 +111,7 @@ def _weighted(draws: _Draws) -> WeightedSamples:
     return WeightedSamples(
         draws.cube,
         draws.log_likelihood,
-        weight,
+        _settled(draws.log_weight),
         log_evidence=float(top + np.log(np.mean(np.exp(draws.log_weight - top)))),
         log_evidence_err=float(np.sqrt(max(float(weight @ weight) - 1 / len(weight), 0.0))),
     )
@@ -109,40 +120,62 @@ def _weighted(draws: _Draws) -> WeightedSamples:
 def _best_run(history: Sequence[_Draws]) -> tuple[int, float]:
     """From which of the last rounds on the draws are worth most, and their effective size.
 
-    A few heavy draws spoil a run. They have found a region that the mixture missed, and that it
+    Very heavy draws spoil a run. They have found a region that the mixture missed, and that it
     covers in the rounds after them.
     """
-    top = max(draws.log_weight.max() for draws in history)
-    weights = [np.exp(draws.log_weight - top) for draws in reversed(history)]
-    sizes = np.cumsum([w.sum() for w in weights]) ** 2 / (
-        np.cumsum([w @ w for w in weights]) + 1e-300
+    runs = (
+        np.concatenate([one.log_weight for one in history[-1 - k :]]) for k in range(len(history))
     )
-    return -1 - int(np.argmax(sizes)), float(sizes.max())
+    sizes = [1 / (weight @ weight) for weight in map(_settled, runs)]
+    return -1 - int(np.argmax(sizes)), max(sizes)
+
+
+def filled_in(
+    target: Target, exploration: Exploration, stretched: Sequence[int], rng: np.random.Generator
+) -> Exploration:
+    """Short walks in many dimensions cover only a part of each mode that they find. A few rounds
+    spread the sketch over the rest, so that explorations differ only in their modes."""
+    if (rounds := target.dimensions // DIMENSIONS_PER_FILLING) < 2:
+        return exploration
+    (mixture,), frame = _first_mixtures([exploration], stretched, rng)
+    proposal, count = _Proposal(frame, mixture), FILLING_PER_DIMENSION * target.dimensions
+    history = [_draw(target, proposal, count, rng)]
+    for _ in range(rounds - 1):
+        proposal = _refitted(proposal, _joined(history), rng)
+        history.append(_draw(target, proposal, count, rng))
+    draws = _joined(history)
+    return exploration._replace(
+        cube=np.vstack([exploration.cube, draws.cube]),
+        log_likelihood=np.append(exploration.log_likelihood, draws.log_likelihood),
+        weight=np.append(exploration.weight, _tamed(draws)) / 2,
+    )
 
 
 def refine(
     target: Target,
     explorations: Sequence[Exploration],
     settings: SamplerSettings,
+    stretched: Sequence[int],
     rng: np.random.Generator,
     progress: Progress,
 ) -> tuple[WeightedSamples, Array]:
     """Return the samples, and which explorations had seen each of some draws from them."""
-    firsts, frame = _first_mixtures(explorations, rng)
-    mixture = pooled(firsts)
-    batch = max(settings.effective_samples * 3 // 4, DRAWS_PER_DIMENSION * target.dimensions)
+    firsts, frame = _first_mixtures(explorations, stretched, rng)
+    proposal = _Proposal(frame, pooled(firsts))
+    batch = max(settings.effective_samples // 2, DRAWS_PER_DIMENSION * target.dimensions)
     history: list[_Draws] = []
     for done in range(1, MOST_ROUNDS + 1):
-        history.append(_draw(target, mixture, frame, batch, rng))
+        history.append(_draw(target, proposal, batch, rng))
         first, size = _best_run(history[min(WARM_UP, done - 1) :])
         progress(f"importance sampling, {size:.0f} effective samples", target.calls)
-        if (
-            done > WARM_UP and size >= settings.effective_samples
-        ) or target.calls >= settings.max_calls:
+        goal = settings.effective_samples * (
+            SETTLED if done * batch * target.rows > PATIENCE else 1
+        )
+        if (done > WARM_UP and size >= goal) or target.calls >= settings.max_calls:
             break
-        mixture = _refitted(mixture, _joined(history[-REMEMBERED:]), rng)
+        proposal = _refitted(proposal, _joined(history[-REMEMBERED:]), rng)
     best = _weighted(_joined(history[first:]))
     judged = resample(best.weight, JUDGED_DRAWS, rng)
     points = frame.from_cube(best.cube[judged])
-    log_posterior = best.log_likelihood[judged] - best.log_evidence + frame.log_prior
+    log_posterior = best.log_likelihood[judged] - best.log_evidence + frame.to_cube(points)[1]
     return best, np.array([_seen_by(first, points, log_posterior) for first in firsts])

@@ -10,7 +10,9 @@ from spinflux.arrays import Array
 
 # Each component has wider copies, so that no weight in a tail is large: (width, share).
 TAILS = ((1.0, 0.8), (1.6, 0.2))
-PSEUDO_SAMPLES = 3.0  # pull a thinly populated component towards the typical shape
+# They pull a thinly populated component towards the typical shape. Their number is this times the
+# square of that of its moments: 3 in seven dimensions, and 50 in sixteen.
+PSEUDO_SAMPLES = 0.002
 
 _pairs = functools.cache(np.triu_indices)
 
@@ -78,20 +80,23 @@ def seed_mixture(points: Array, weight: Array, count: int, rng: np.random.Genera
     return Mixture(np.full(count, 1 / count), centres, np.tile(np.eye(dimensions), (count, 1, 1)))
 
 
-def improve(mixture: Mixture, points: Array, weight: Array, iterations: int) -> Mixture:
-    """Expectation-maximization."""
+def improve(
+    mixture: Mixture, points: Array, weight: Array, iterations: int, earlier: Array | None = None
+) -> Mixture:
+    """Expectation-maximization. `earlier` are the same points in the mixture's own coordinates."""
     features, dimensions = _features(points), points.shape[1]
+    known = features if earlier is None else _features(earlier)
     weighted = np.ascontiguousarray((features * weight).T)
-    effective = 1 / np.sum(weight**2)
+    effective, pseudo = 1 / np.sum(weight**2), PSEUDO_SAMPLES * len(features) ** 2
     i, j = _pairs(dimensions)
     for _ in range(iterations):
-        moments = mixture.memberships(features)[0] @ weighted
+        moments, known = mixture.memberships(known)[0] @ weighted, features
         moments = moments[moments[:, 0] > 1e-6]
         share, moments = moments[:, 0] / moments[:, 0].sum(), moments / moments[:, :1]
         mean = moments[:, 1 : 1 + dimensions]
         cov = np.empty((len(share), dimensions, dimensions))
         cov[:, i, j] = cov[:, j, i] = moments[:, 1 + dimensions :] - mean[:, i] * mean[:, j]
         typical = np.tensordot(share, cov, 1) + 1e-8 * np.eye(dimensions)
-        trust = (share * effective / (share * effective + PSEUDO_SAMPLES))[:, None, None]
+        trust = (share * effective / (share * effective + pseudo))[:, None, None]
         mixture = Mixture(share, mean, trust * cov + (1 - trust) * typical)
     return mixture

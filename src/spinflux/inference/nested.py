@@ -1,9 +1,7 @@
 """Nested sampling with dynesty, which finds the posterior's modes from the prior alone.
 
-Far from the posterior the points that die carry no weight, and need no bookkeeping. There the
-worse half of the live points is replaced at once (subset simulation; Au & Beck 2001), which is
-much cheaper. dynesty takes the live points over when that half begins to count. Its bookkeeping
-costs more than a cheap likelihood does, so there the halving goes on until the run is nearly done.
+The worse half of the live points is replaced at once (subset simulation; Au & Beck 2001), which
+spares the bookkeeping of one point at a time. dynesty takes them over for the last stretch.
 """
 
 import warnings
@@ -21,7 +19,6 @@ from spinflux.inference.target import Target
 from spinflux.inference.walks import Walker
 
 FIRST_DRAWS = 16  # for each live point; the best are kept
-NEGLIGIBLE = 0.15  # of the live points' likelihood
 COPIES = 3  # of a point, which walks that never move leave behind; such a tie is no plateau
 LAST_STRETCH = 0.4  # above `dlogz`; one more halving would pass it
 
@@ -92,20 +89,19 @@ class NestedRun:
             # A likelihood that the data leave flat is reported by the diagnostics.
             warnings.filterwarnings("ignore", message=".*plateau.*")
             for state in self._sampler.sample(dlogz=self.dlogz, save_bounds=False):
-                if self._counted and self._remaining_after(state) < self.dlogz:
+                if self._remaining_after(state) < self.dlogz:
                     return
                 if target.calls > calls:
                     calls = target.calls
                     yield state.delta_logz
 
-    def _thin(self, kept: int, counts: bool) -> float:
+    def _thin(self, kept: int) -> float:
         """Keep only the best points, and return the highest ln L among the others."""
         order, count = np.argsort(self._log_l, kind="stable"), len(self._log_l)
         dead = self._log_l[order[:-kept]]
         left = self._log_volume + np.logaddexp.reduce(dead) - np.log(count)
-        if counts:
-            log_weight = dead + self._log_volume - np.log(count)
-            self._counted.append((self._live[order[:-kept]], dead, log_weight))
+        log_weight = dead + self._log_volume - np.log(count)
+        self._counted.append((self._live[order[:-kept]], dead, log_weight))
         self._log_dead = np.logaddexp(self._log_dead, left)
         self._log_volume += np.log(kept / count)
         self._live, self._log_l = self._live[order[-kept:]], self._log_l[order[-kept:]]
@@ -122,14 +118,9 @@ class NestedRun:
         return float(np.logaddexp(0, self._sampler.live_logl.max() + state.logvol - evidence))
 
     def _can_thin(self, kept: int) -> bool:
+        """Not on a plateau, where no floor parts the points."""
         ordered = np.sort(self._log_l)
-        is_light = np.isfinite(ordered[-1]) and normalized(ordered)[:-kept].sum() < NEGLIGIBLE
-        return bool(is_light and ordered[-kept] > ordered[-kept - 1])
-
-    def _is_far_from_done(self, kept: int) -> bool:
-        ordered = np.sort(self._log_l)
-        on_plateau = ordered[COPIES - kept] == ordered[-kept - 1]
-        return not on_plateau and self._remaining > self.dlogz + LAST_STRETCH
+        return bool(ordered[COPIES - kept] > ordered[-kept - 1])
 
     def _descend(self, target: Target) -> Iterator[float]:
         if not len(self._log_l):
@@ -141,11 +132,12 @@ class NestedRun:
                     "priors, which are in cgs units and are not logarithms."
                 )
             if self._can_thin(self.size):
-                self._thin(self.size, target.cheap)
+                self._thin(self.size)
             self._live, self._log_l = self._live[: self.size], self._log_l[: self.size]
-        goes_on = self._is_far_from_done if target.cheap else self._can_thin
-        while goes_on(kept := self.size // 2):
-            floor = self._thin(kept, target.cheap)
+        while (
+            self._can_thin(kept := self.size // 2) and self._remaining > self.dlogz + LAST_STRETCH
+        ):
+            floor = self._thin(kept)
             new = self._walker.walk(
                 target, self._live, self._log_l, floor, self.size - kept, self.rng
             )

@@ -16,7 +16,7 @@ from spinflux.errors import InputError
 from spinflux.inference.checkpoint import Checkpoint
 from spinflux.inference.cliffs import cliff_share
 from spinflux.inference.exploration import Exploration, explore
-from spinflux.inference.importance import refine
+from spinflux.inference.importance import filled_in, refine
 from spinflux.inference.nested import NestedRun
 from spinflux.inference.peak import find_peak
 from spinflux.inference.samples import Progress, WeightedSamples, resample
@@ -106,13 +106,14 @@ def _weighed(
     target: Target,
     explorations: Sequence[Exploration],
     settings: SamplerSettings,
+    axes: Axes,
     rng: np.random.Generator,
     progress: Progress,
 ) -> Posterior:
     samples, refined = explorations[-1].nested, False
     seen: Array = np.ones((len(explorations), 1))
     if target.calls < settings.max_calls:
-        better, seen = refine(target, explorations, settings, rng, progress)
+        better, seen = refine(target, explorations, settings, axes.vague, rng, progress)
         refined = better.effective_size >= min(FEWEST_EFFECTIVE, samples.effective_size)
         samples = better if refined else samples
     # Each exploration alone would have given the evidence of what it had seen.
@@ -127,6 +128,7 @@ def _weighed(
     runs = np.array([one.nested[-2:] for one in explorations])
     nested = float(runs[:, 0].mean()), float(np.linalg.norm(runs[:, 1]) / len(runs))
     chosen = rng.permutation(resample(samples.weight, DRAWS, rng))
+    is_sound = refined and within_budget
     return Posterior(
         samples,
         samples.cube[chosen],
@@ -139,7 +141,7 @@ def _weighed(
         refined,
         seen=shares.tolist(),
         seen_once=float(np.mean(seen.sum(axis=0) <= 1)) if len(seen) > 1 else 0.0,
-        over_cliff=cliff_share(target, samples, rng) if refined and within_budget else 0.0,
+        over_cliff=cliff_share(target, samples, rng) if is_sound and not axes.has_walls else 0.0,
     )
 
 
@@ -171,10 +173,13 @@ def sample_posterior(
         def report(status: str, calls: int, number: int = number) -> None:
             progress(f"exploration {number + 1}, {status}", calls)
 
-        work.explorations.append(explore(target, work.run, settings, scouted, save, report))
+        found = explore(target, work.run, settings, scouted, save, report)
+        if target.calls < settings.max_calls:
+            found = filled_in(target, found, scouted.vague, work.run.rng)
+        work.explorations.append(found)
         work.run = None
         if number == 0 and target.calls < settings.max_calls:
             continue
-        posterior = _weighed(target, work.explorations, settings, weighing, progress)
+        posterior = _weighed(target, work.explorations, settings, scouted, weighing, progress)
         if posterior.is_explored or not posterior.within_budget or number + 1 == len(EFFORTS):
             return posterior

@@ -20,10 +20,13 @@ HOPELESS = 10.0  # in ln L, below what nested sampling has found
 
 
 class Axes(NamedTuple):
-    """Those along which a mode may hide."""
+    """What is known beforehand of the posterior's shape."""
 
+    # Those along which a mode may hide.
     fine: Sequence[int] = ()  # cut into more slabs the more live points there are
     coarse: Sequence[int] = ()
+    vague: Sequence[int] = ()  # those along which it may be a plateau, or the prior itself
+    has_walls: bool = False  # the exact likelihood plunges too, so a cliff is no sign of a fault
 
 
 def _partners(shape: tuple[int, ...], rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
@@ -67,7 +70,7 @@ def _spread(
         # A tribe that has climbed lies flat in some directions, so each step leaves its plane.
         move += rng.standard_normal(move.shape) * (0.15 * points.std(axis=1, keepdims=True) + 1e-7)
         trial_values = _at(target, points + move)
-        taken = trial_values - values > -rng.exponential(size=shape)
+        taken = trial_values > values - rng.exponential(size=shape)
         points, values = (
             np.where(taken[..., None], points + move, points),
             np.where(taken, trial_values, values),

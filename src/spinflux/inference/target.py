@@ -10,10 +10,10 @@ from spinflux.inference.cube import Cube
 
 class Target:
     def __init__(
-        self, likelihood: Callable[[Values, int, bool], Array], cube: Cube, cheap: bool
+        self, likelihood: Callable[[Values, int, bool], Array], cube: Cube, rows: int = 1
     ) -> None:
         self.likelihood, self.cube, self.dimensions = likelihood, cube, cube.dimensions
-        self.cheap = cheap  # whether a call costs little beside a sampler's own work
+        self.rows = rows  # that a call steps through, which is what it costs
         self.calls = 0
         self.rough = False  # whether a cheaper, less exact likelihood will do
 

@@ -151,6 +151,10 @@ class Parameter:
     def name(self) -> str:
         return self.quantity.name
 
+    @property
+    def is_of_interest(self) -> bool:
+        return not (self.nuisance or self.assumed or self.incidental)
+
 
 class Derived(NamedTuple):
     quantity: Quantity

@@ -39,15 +39,23 @@ class Pulsar(Body):
         # Any further entries are the drivers' coloured noises.
         return dict(zip(self.driver_names, deviations, strict=False))
 
+    def _added_torque(self, omega: Value) -> Value:
+        return sum(part.added_torque(self.star, omega, self.values) for part in self.model.parts)
+
     def accretion(self, spin: Value, deviations: Value) -> Accretion:
         """With the whole torque on the star."""
         found = self.model.flow.accretion(self, spin, self._named(deviations))
-        omega, parts = self.omega * (1 + spin), self.model.parts
-        added = sum(part.added_torque(self.star, omega, self.values) for part in parts)
-        return found._replace(torque=found.torque + added)
+        return found._replace(torque=found.torque + self._added_torque(self.omega * (1 + spin)))
 
     def spin_up(self, spin: Value, deviations: Value) -> Value:
         return self.accretion(spin, deviations).torque * (1 / (self.star.inertia * self.omega))
+
+    def least_spin_up(self, spin: Value) -> Value | None:
+        """That with no accretion at all, if the law ends in a steady torque."""
+        omega = self.omega * (1 + spin)
+        if (torque := self.model.flow.torque_floor(self, omega)) is None:
+            return None
+        return (torque + self._added_torque(omega)) * (1 / (self.star.inertia * self.omega))
 
     def flux(self, spin: Value, deviations: Value) -> Value:
         """What a perfect instrument would measure."""

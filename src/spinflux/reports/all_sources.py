@@ -6,6 +6,8 @@ from typing import Any
 
 from spinflux.files import PathLike, write_text
 from spinflux.fitting.storage import open_result
+from spinflux.reports.constraint import MEASURED, NONE, constraint
+from spinflux.reports.law_fit import LawFit
 from spinflux.reports.markup import as_csv, as_latex, latex_estimate, latex_text
 from spinflux.reports.parameters import Row, parameter_rows, raised
 
@@ -31,6 +33,8 @@ def source_rows(result: Any) -> Iterator[Row]:
         about = result.attrs["name"], result.attrs["model"], result.attrs.get("interval", "")
         found = dict(zip(SOURCE_COLUMNS, (*about, mode, mass, raised(result)), strict=True))
         found["log_evidence"] = round(float(result.summary.log_evidence), 2)
+        if "dimensionless_torque" in result.children:
+            found["constraint"] = constraint([LawFit(result)])
         for row in rows:
             name, known = row["parameter"], row["status"] != "unconstrained"
             if row["mode"] == mode and name in HEADLINE and known:
@@ -38,6 +42,11 @@ def source_rows(result: Any) -> Iterator[Row]:
                 found[name + unit] = row["median"]
                 found |= {f"{name}_{level}": row[level] for level in ("q16", "q84")}
         yield found
+
+
+def _limit(row: Mapping[str, Any]) -> str:
+    kind = row.get("constraint", MEASURED)
+    return {MEASURED: "", NONE: "not_measured"}.get(kind, kind)
 
 
 def source_latex(rows: Sequence[Mapping[str, Any]]) -> str:
@@ -53,7 +62,7 @@ def source_latex(rows: Sequence[Mapping[str, Any]]) -> str:
             f"{row['mode_mass']:.2f}" if "mode_mass" in row else "--",
             estimate(row, "mu", "G cm3"),
             estimate(row, "b_surface", "G"),
-            latex_text(row["warnings"]),
+            latex_text(f"{_limit(row)} {row['warnings']}"),
         ]
         for row in rows
     ]

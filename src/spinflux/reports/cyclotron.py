@@ -5,9 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from spinflux.observations import Observations
-from spinflux.reports.field import LEVELS, LawFit, field_rows
+from spinflux.reports.field import LEVELS, field_rows
+from spinflux.reports.law_fit import LawFit
 from spinflux.reports.parameters import Row
+
+# The usual field of a pulsar with a line, about which 25 of them scatter by 0.27 dex.
+CONSTANT_GUESS = 3.4e12  # G
 
 
 def cyclotron_rows(results: Sequence[Any], lines: Mapping[str, float | None]) -> Iterator[Row]:
@@ -17,11 +20,13 @@ def cyclotron_rows(results: Sequence[Any], lines: Mapping[str, float | None]) ->
         *each, combined = field_rows(laws, energy)
         yield {
             "source": name,
-            "period_s": Observations.from_dataset(laws[0].result.observed_data).mean_period,
+            "period_s": laws[0].data.mean_period,
             "line_kev": energy,
             "b_line": (line := combined.get("b_line", np.nan)),
             **{f"b_{level}": combined[f"b_{level}"] for level in LEVELS},
+            "constraint": combined["constraint"],
             "dex_above_line": np.log10(combined["b_median"] / line),
+            "dex_of_constant_guess": np.log10(CONSTANT_GUESS / line),
             "width_90_dex": np.log10(combined["b_q95"] / combined["b_q05"]),
             "holds_line": bool(combined["b_q05"] <= line <= combined["b_q95"]) if energy else None,
             **{f"dex_{row['model']}": row.get("dex_above_line") for row in each},

@@ -1,15 +1,17 @@
 """A source's field in words."""
 
-import json
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from spinflux.inference.priors import parse_prior
+from spinflux.fitting.wording import with_advice
 from spinflux.models.terms.calibration import FACTOR, is_left_wide
-from spinflux.reports.field import CAUSES, LEAST_SHARE, LawFit
+from spinflux.reports.constraint import LOWER_LIMIT, MEASURED, UPPER_LIMIT
+from spinflux.reports.field import CAUSES, INTERVAL, LEAST_SHARE
+from spinflux.reports.law_fit import LawFit
 from spinflux.reports.parameters import Row
-from spinflux.reports.verdict import doubts, interval, split_notes
+from spinflux.reports.reconciliation import REACH
+from spinflux.reports.verdict import doubts, field_in_words, interval, split_notes, worded
 
 WORDS = {
     "data": "the data",
@@ -18,49 +20,60 @@ WORDS = {
     "luminosity_factor": "the luminosity's scale",
     "eta": "the efficiency",
     "inertia": "the moment of inertia",
+    "allowances": "the allowances for the law's error",
 }
-UNMEASURED_DEX = 2.5  # a 90% interval this wide is no measurement
+# While one of these is raised, even a limit may be wrong.
+FIRST_TO_MEND = ("unexamined", "not_converged", "few_samples", "periodic", "strained")
 
 
 def _of(row: Row, prefix: str, unit: str, digits: int = 2) -> str:
-    low, median, high = (row[f"{prefix}_{level}"] for level in ("q05", "median", "q95"))
+    low, median, high = (row[f"{prefix}_{level}"] for level in INTERVAL)
     return interval(low, median, high, unit, digits)
+
+
+def _field(row: Row) -> str:
+    return field_in_words(row["constraint"], *(row[f"b_{level}"] for level in INTERVAL))
 
 
 def has_distance(law: LawFit) -> bool:
     """Whether the luminosity's scale is known, and not just left wide."""
-    prior = json.loads(law.result.attrs["priors"]).get(FACTOR.name)
-    return prior is None or not is_left_wide(FACTOR.name, parse_prior(FACTOR, prior))
+    return FACTOR.name not in law.priors or not is_left_wide(FACTOR.name, law.priors[FACTOR.name])
 
 
 def answer(laws: Sequence[LawFit], combined: Row) -> str:
-    name, over = (
-        laws[0].result.attrs["name"],
-        f"{len(laws)} torque laws" if laws[1:] else laws[0].name,
-    )
-    field = f"the polar field is {_of(combined, 'b', 'G')}, from {over}"
-    if np.log10(combined["b_q95"] / combined["b_q05"]) > UNMEASURED_DEX:
-        field = f"the polar field is hardly measured: {_of(combined, 'b', 'G')}, from {over}"
-    return f"{name}: {field}{doubts([law.result for law in laws])}."
+    over = f"{len(laws)} torque laws" if laws[1:] else laws[0].name
+    return f"{laws[0].result.attrs['name']}: {_field(combined)}, from {over}"
 
 
-def _line(combined: Row) -> str:
-    holds = combined["b_q05"] <= combined["b_line"] <= combined["b_q95"]
-    ways = [f"xi = {_of(combined, 'xi_for_line', '')}"]
-    if np.isfinite(combined["distance_kpc_for_line_median"]):
-        ways.append(f"a distance of {_of(combined, 'distance_kpc_for_line', 'kpc')}")
-    elif np.isfinite(combined["luminosity_ratio_for_line_median"]):
-        ways.append(f"a luminosity of {_of(combined, 'luminosity_ratio_for_line', 'times ours')}")
-    return (
-        f"The cyclotron line gives {combined['b_line']:.2g} G, {'inside' if holds else 'outside'} "
-        f"that interval; ours is {combined['dex_above_line']:+.2f} dex from it. The two would "
-        f"agree with {', or with '.join(ways)}."
+def _reconciled(law: LawFit, combined: Row) -> str:
+    if not has_distance(law):
+        return ""
+    distance, ratio = (
+        combined[f"{n}_for_line_median"] for n in ("distance_kpc", "luminosity_ratio")
     )
+    if np.isfinite(distance):
+        return f" A refit at a distance of {distance:.2g} kpc would give the line's field."
+    if np.isfinite(ratio):
+        return f" A refit with {ratio:.2g} times the luminosity would give the line's field."
+    name = "distance" if "distance" in law.priors else FACTOR.name
+    what = "distance" if name == "distance" else "luminosity"
+    return f" No {what} within a factor of {REACH[name]:g} of this one would give the line's field."
+
+
+def _line(law: LawFit, combined: Row) -> str:
+    line, kind = combined["b_line"], combined["constraint"]
+    opening = f"The cyclotron line gives {line:.2g} G"
+    if kind in (UPPER_LIMIT, LOWER_LIMIT):
+        agrees = line <= combined["b_q95"] if kind == UPPER_LIMIT else line >= combined["b_q05"]
+        return f"{opening}, which {'agrees' if agrees else 'conflicts'} with that limit."
+    where = "inside" if combined["b_q05"] <= line <= combined["b_q95"] else "outside"
+    if kind != MEASURED:
+        return f"{opening}, {where} that interval."
+    away = f"ours is {combined['dex_above_line']:+.2f} dex from it"
+    return f"{opening}, {where} that interval; {away}.{_reconciled(law, combined)}"
 
 
 def _reversal(law: LawFit, combined: Row) -> str:
-    data = law.result.observed_data
-    flux = _of(combined, "flux_reversal", data.flux.attrs["units"])
     seen, reversal = (
         law.result.diagnostics.fitted.sel(series="flux"),
         combined["flux_reversal_median"],
@@ -71,43 +84,82 @@ def _reversal(law: LawFit, combined: Row) -> str:
         return f"The torque changes sign at {_of(combined, 'l_reversal', 'erg/s')}{where}."
     return (
         "With no distance or no conversion, the data still measure the torque against the flux: "
-        f"it changes sign at {flux}{where}. The field then rests on how that curve bends, and on "
-        "no luminosity. Give `distance` and `conversion` to narrow it."
+        f"it changes sign at {_of(combined, 'flux_reversal', law.data.flux_unit)}{where}."
+    )
+
+
+def _what_would_measure(law: LawFit, combined: Row) -> str:
+    """The observation that would turn a limit into a measurement."""
+    if combined["constraint"] == MEASURED or law.priors["mu"].is_fixed:
+        return ""
+    if not has_distance(law):
+        return "Give `distance` and `conversion`. Without a luminosity the field stays loose."
+    if combined["constraint"] == LOWER_LIMIT:
+        return "Add timings of the star as it spins up, in a brighter state than these."
+    if law.data.segments[1:]:
+        return (
+            "To measure the field, fit the whole history without `segments`, so that the "
+            "spin-down between the outbursts counts."
+        )
+    below = combined["l_reversal_q95"]
+    faint = f", which it does somewhere below {below:.1g} erg/s" if np.isfinite(below) else ""
+    return (
+        f"To measure the field, add timings of the star as it spins down{faint}. One at the start "
+        "of its next outburst would do. So would the luminosity at which it switches off, as "
+        "`propeller_luminosity`."
     )
 
 
 def _by_law(rows: Sequence[Row]) -> Iterator[str]:
     for row in rows:
         branches = [
-            f"{row[f'{branch}_share']:.0%} {branch} branch at {row[f'{branch}_b_median']:.2g} G"
+            f"{row[f'{branch}_share']:.0%} {branch} branch"
             for branch in ("slow", "fast")
             if row[f"{branch}_share"] >= LEAST_SHARE
         ]
-        evidence = f"ln Z = {row['log_evidence']:.1f}"
-        yield f"  {row['model']}: {_of(row, 'b', 'G')}; {', '.join(branches)}; {evidence}."
+        field = _field(row).removeprefix("the polar field is ")
+        yield f"  {row['model']}: {field}; {', '.join(branches)}; ln Z = {row['log_evidence']:.1f}."
+    if rows[1:]:
+        spread = np.ptp([row["log_evidence"] for row in rows])
+        yield (
+            f"Their ln Z differ by up to {spread:.1f}. Each has the same weight all the same: the "
+            "evidence rewards the bend of a law's curve, which says little of where its disk ends."
+        )
 
 
-def _warnings(laws: Sequence[LawFit]) -> Iterator[str]:
-    """Each once, in the words of the first law that raises it."""
-    raising: dict[str, dict[str, str]] = {}
-    for law in laws:
-        for check, text in law.result.diagnostics.warning.to_series().items():
-            raising.setdefault(check, {}).update({law.name: text} if text else {})
-    for texts in filter(None, raising.values()):
-        which = "" if len(texts) == len(laws) else f"({', '.join(texts)}) "
-        yield which + next(iter(texts.values()))
-    yield from (f"Data: {warning}" for warning in split_notes(laws[0].result)[0])
+def _warnings(laws: Sequence[LawFit]) -> dict[str, tuple[str, str]]:
+    """Each once, the gravest first, in the words of the first law that raises it."""
+    by_law, found = {law.name: worded(law.result) for law in laws}, {}
+    for check in dict.fromkeys(c for law in laws for c in law.result.diagnostics.check.values):
+        if names := [name for name, failed in by_law.items() if check in failed]:
+            finding, advice = by_law[names[0]][check]
+            found[check] = f"({', '.join(names)}) " * (len(names) < len(laws)) + finding, advice
+    return found
+
+
+def _measurement(law: LawFit, combined: Row) -> Iterator[str]:
+    if np.isfinite(combined["flux_reversal_median"]):
+        yield _reversal(law, combined)
+    shares = sorted(((combined[f"variance_{cause}"], cause) for cause in CAUSES), reverse=True)
+    if causes := [f"{WORDS.get(c, c)} {share:.0%}" for share, c in shares if share >= 0.01]:
+        yield f"The variance of log B comes from: {', '.join(causes)}."
 
 
 def field_verdict(laws: Sequence[LawFit], rows: Sequence[Row]) -> str:
     *each, combined = rows
-    shares = sorted(((combined[f"variance_{cause}"], cause) for cause in CAUSES), reverse=True)
-    causes = [f"{WORDS.get(cause, cause)} {share:.0%}" for share, cause in shares if share >= 0.01]
-    lines = [answer(laws, combined), *([_line(combined)] if "b_line" in combined else [])]
-    if np.isfinite(combined["flux_reversal_median"]):
-        lines.append(_reversal(laws[0], combined))
-    lines += [f"The variance of log B comes from: {', '.join(causes)}."] * bool(causes)
-    warnings = list(_warnings(laws)) or ["The fits pass every check."]
-    period, notes = laws[0].result.observed_data.period.mean(), split_notes(laws[0].result)[2]
-    lines += ["", f"By law, for a period of {period:.4g} s:", *_by_law(each), "", *warnings]
+    first, warnings = laws[0], _warnings(laws)
+    lines = [f"{answer(laws, combined)}{doubts([law.result for law in laws])}."]
+    lines += [_line(first, combined)] if "b_line" in combined else []
+    if combined["constraint"] == MEASURED or not has_distance(first):
+        lines += _measurement(first, combined)
+    if combined["constraint"] != MEASURED:
+        lines.append(
+            "The priors, and not the data, set the rest of the interval. Do not quote its median."
+        )
+    of_data, _, notes = split_notes(first.result)
+    findings = [finding for finding, _ in warnings.values()] + [f"Data: {one}" for one in of_data]
+    advice = [advised for check, (_, advised) in warnings.items() if check in FIRST_TO_MEND]
+    advice += [_what_would_measure(first, combined), *(advised for _, advised in warnings.values())]
+    lines += ["", f"By law, for a period of {first.data.mean_period:.4g} s:", *_by_law(each), ""]
+    lines += with_advice(findings or ["The fits pass every check."], next(filter(None, advice), ""))
     return "\n".join(lines + ["", "Notes:", *notes] * bool(notes)) + "\n"

@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from spinflux.files import write_text
-from spinflux.reports.field import LawFit, field_rows
+from spinflux.reports.field import field_rows
 from spinflux.reports.field_verdict import field_verdict
+from spinflux.reports.law_fit import LawFit
 from spinflux.reports.markup import as_csv
 from spinflux.reports.plots.field import field_page
 from spinflux.reports.plots.style import save_figure

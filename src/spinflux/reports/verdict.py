@@ -4,6 +4,11 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
+from spinflux.fitting import wording
+from spinflux.reports.constraint import LOWER_LIMIT, MEASURED, UPPER_LIMIT, constraint
+from spinflux.reports.law_fit import LawFit
 from spinflux.reports.parameters import name_of, parameter_rows, raised
 
 # The warnings that put the answer itself in doubt.
@@ -50,7 +55,30 @@ def doubts(results: Sequence[Any]) -> str:
     return f"; but doubt it, because {listed}" if reasons else ""
 
 
+def worded(result: Any) -> dict[str, tuple[str, str]]:
+    """The finding and the advice of each check that a fit fails, the gravest first."""
+    checks = result.diagnostics
+    if "cases" not in checks.attrs:  # an earlier release kept only the whole text
+        return {name: (text, "") for name, text in checks.warning.to_series().items() if text}
+    cases = json.loads(checks.attrs["cases"])
+    return {name: (wording.finding(c), wording.advice(c)) for name, c in cases.items() if c}
+
+
+def field_in_words(kind: str, low: float, median: float, high: float) -> str:
+    if kind == MEASURED or low == high:
+        return f"the polar field is {interval(low, median, high, 'G')}"
+    if kind == UPPER_LIMIT:
+        return f"the polar field is below {high:.2g} G (95%)"
+    if kind == LOWER_LIMIT:
+        return f"the polar field is above {low:.2g} G (95%)"
+    return f"the polar field is not measured (90%: {low:.2g} to {high:.2g} G)"
+
+
 def answer(result: Any) -> str:
+    if "dimensionless_torque" in result.children:
+        law = LawFit(result)
+        field = field_in_words(constraint([law]), *np.quantile(law.field, [0.05, 0.5, 0.95]))
+        return f"{name_of(result)}: {field}{doubts([result])}."
     rows = [row for row in parameter_rows(result) if row["parameter"] in ANSWERS]
     if not rows or rows[0]["status"] == "unconstrained":
         what = ANSWERS[rows[0]["parameter"]] if rows else "the field"
@@ -63,12 +91,16 @@ def answer(result: Any) -> str:
 
 def verdict(result: Any, with_notes: bool = True) -> str:
     summary, (warnings, assumptions, rest) = result.summary, split_notes(result)
+    failed = list(worded(result).values())
+    findings = [finding for finding, _ in failed] or [wording.PASSED]
+    remarks = json.loads(result.diagnostics.attrs.get("remarks", "[]"))
+    findings += [wording.finding([remark]) for remark in remarks]
+    findings += [f"Data: {warning}" for warning in warnings]
     lines = [
         answer(result),
         f"ln Z = {float(summary.log_evidence):.2f} +/- {float(summary.log_evidence_err):.2f}, from "
         f"{float(summary.effective_samples):.0f} effective samples.",
-        *result.diagnostics.attrs["verdict"].splitlines(),
-        *(f"Data: {warning}" for warning in warnings),
         *assumptions,
+        *wording.with_advice(findings, next(filter(None, (advice for _, advice in failed)), "")),
     ]
     return "\n".join(lines + ["", "Notes:", *rest] * bool(rest and with_notes)) + "\n"

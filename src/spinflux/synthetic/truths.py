@@ -1,6 +1,6 @@
 """The true parameters of a synthetic source, and priors that are stated relative to them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -78,6 +78,12 @@ def truth_of(pulsar: Pulsar) -> dict[str, float]:
     return {name: float(value) for name, value in p.items()} | {"omega0": pulsar.omega}
 
 
+def _absent_allowances(model: Model, known: set[str]) -> Iterator[str]:
+    for part in model.parts:
+        names = [one.name for one in part.parameters(Files()) if one.allowance]
+        yield from names if known.isdisjoint(names) else ()
+
+
 def resolve_priors(
     priors: Mapping[str, Written], model: Model, truth: Mapping[str, float]
 ) -> dict[str, Written]:
@@ -89,11 +95,7 @@ def resolve_priors(
         names = [name for name in model.parameters() if name in truth and name not in skipped]
         others = priors.pop("others")
         if others != FREE:  # the truth is known, and so is what the injection lacks
-            named = {name for name, prior in priors.items() if prior is not None}
-            allowances = (name for name, one in model.parameters().items() if one.allowance)
-            priors = (
-                dict.fromkeys(name for name in allowances if name not in {*truth, *named}) | priors
-            )
+            priors = dict.fromkeys(_absent_allowances(model, {*truth, *priors})) | priors
         priors = dict.fromkeys(names, others) | priors
     return {
         name: prior

@@ -1,6 +1,7 @@
 """What every script of the workflow does around its own work."""
 
 import fcntl
+import gc
 import json
 import sys
 import time
@@ -20,6 +21,7 @@ PROGRESS_SECONDS, SHOWN_SECONDS = 10.0, 60.0
 @contextmanager
 def job(snakemake: Any, subject: str = "") -> Iterator[Callable[[str], None]]:
     """Yield a function that writes to the log. Bad input ends the job without a traceback."""
+    gc.freeze()  # what is imported stays, and the collector need not go through it again and again
     path, start = Path(snakemake.log[0]), time.monotonic()
 
     def log(message: str, mode: str = "a") -> None:

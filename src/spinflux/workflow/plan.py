@@ -12,6 +12,7 @@ from spinflux.workflow.limits import check_ensemble
 from spinflux.workflow.manifest import check_layout
 from spinflux.workflow.schema import ConfigError, is_complete, load_yaml, locate, validated
 from spinflux.workflow.sources import Source, plan_source
+from spinflux.workflow.wrong_laws import WrongLaws, plan_wrong_laws
 
 SECTIONS = ("injections", "calibration", "nonlinear_study")
 PAPER = ("table1", "table1_narrow", "disequilibrium", "propeller", "trapping")
@@ -24,6 +25,7 @@ class Plan:
     targets: list[str]
     quoted: Entry
     coherence: dict[str, Coherence]  # by folder
+    wrong_laws: WrongLaws
 
 
 def _folders(config: Entry, section: str) -> dict[str, str]:
@@ -79,4 +81,11 @@ def make_plan(
         }
     except ConfigError as error:
         raise (locate(error, files) if files else error) from None
-    return Plan(synthetic, sources, checked["targets"], checked["quoted"], coherence)
+    return Plan(
+        synthetic,
+        sources,
+        checked["targets"],
+        checked["quoted"],
+        coherence,
+        plan_wrong_laws(checked),
+    )

@@ -130,7 +130,15 @@ def _orbit(entry: Entry, model: Model, keys: Keys) -> tuple[Entry, bool]:
             "`orbit_corrected` says that the spin no longer holds the orbit, so this would take it "
             "out twice. Remove one of them.",
         )
-    priors = {PERIOD.name: FREE} | {PREFIX + name: prior for name, prior in orbit.items()}
+    priors, others = (
+        {PREFIX + name: prior for name, prior in orbit.items()},
+        entry.get("priors", {}),
+    )
+    for name in (name for name in priors if others.get(name, priors[name]) != priors[name]):
+        message = f"`priors` also gives this element, as {name}. Keep one of the two."
+        raise ConfigError((*keys, name.removeprefix(PREFIX)), message)
+    if PERIOD.name not in others:
+        priors = {PERIOD.name: FREE} | priors
     return check_priors(in_own_units(priors, model.quantity, keys), model, keys), refit
 
 
@@ -165,6 +173,8 @@ def plan_source(config: Entry, name: str, root: Path | None) -> Source:
         theirs, where = known - model.parameters().keys(), (*keys, "priors")
         own = {k: v for k, v in entry.get("priors", {}).items() if k not in theirs}
         fit["priors"] = check_priors(in_own_units(own, model.quantity, where), model, where) | orbit
+        with errors_at(*where):
+            model.check_switches(fit["priors"], fit.get("allowances", True))
         if len(model.flow.fluctuations) == 1 and len(models) > 1:
             fit.pop("fluctuations", None)
         with errors_at(*keys, "fluctuations"):
@@ -180,5 +190,11 @@ def plan_source(config: Entry, name: str, root: Path | None) -> Source:
         raise ConfigError(
             (*keys, "cyclotron_line"),
             "it is compared with one fixed dipole. Add `models: [dipole]`, and no `split_at`.",
+        )
+    if reading.propeller_luminosity is None and reading.propeller_luminosity_err is not None:
+        raise ConfigError((*keys, "propeller_luminosity_err"), "give `propeller_luminosity` too.")
+    if reading.propeller_luminosity and not any(m.flow.has_fixed_moment for m in models.values()):
+        raise ConfigError(
+            (*keys, "propeller_luminosity"), "only a fixed dipole uses it. Add `models: [dipole]`."
         )
     return source

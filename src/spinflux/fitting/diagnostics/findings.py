@@ -1,7 +1,8 @@
 """All that a fit has found, for the checks to judge and for the result to keep."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,12 @@ from spinflux.models.terms.base import conditions
 from spinflux.quantities import Quantity
 
 PRIOR_LIKE = 0.8  # a 90% interval that spans this share of the prior's range
+Cases = Iterator[dict[str, Any]]  # what a check yields
+
+
+def case(case: str, /, **facts: str | float) -> dict[str, Any]:
+    """One of those in fitting/wording.py, with what fills its blanks."""
+    return {"case": case} | {name: np.asarray(fact).item() for name, fact in facts.items()}
 
 
 @dataclass(frozen=True)
@@ -52,8 +59,8 @@ class Findings:
         sample, derived = draws_at(likelihood, cube, points, settings.drift_time, rng)
         peak, _ = draws_at(likelihood, cube, highest, settings.drift_time)
         known = likelihood.model.parameters()
-        axes = [a for n, a in cube.axes.items() if not (known[n].assumed or known[n].incidental)]
-        moments = [np.log(sample.derived["mu"])] if "mu" in derived else []
+        axes = [a for n, a in cube.axes.items() if known[n].is_of_interest and n != "mu"]
+        moments = [np.log(sample.values["mu"])] if "mu" in sample.values else []
         told_apart = np.nan_to_num(np.column_stack([points[:, axes], *moments]), neginf=0.0)
         modes = label_modes(told_apart, posterior.samples.effective_size)
         return cls(likelihood, cube, settings, posterior, sample, peak, derived, modes)

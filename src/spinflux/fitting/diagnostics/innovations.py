@@ -3,7 +3,6 @@
 import warnings
 
 import numpy as np
-from scipy import stats
 
 from spinflux.arrays import Array
 
@@ -20,6 +19,8 @@ def autocorrelation(values: Array, lags: int) -> Array:
 
 def p_values(innovations: Array) -> dict[str, float]:
     """Chi-square (two-sided), D'Agostino-Pearson and Ljung-Box. NaN for too few points."""
+    from scipy import stats  # slow, and the plots that import this module do not need it
+
     values = innovations[~np.isnan(innovations)]
     count = len(values)
     if count < FEWEST or np.ptp(values) == 0:

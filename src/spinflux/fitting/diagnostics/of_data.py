@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spinflux.fitting.diagnostics.findings import Findings
+from spinflux.fitting.diagnostics.findings import Cases, Findings, case
 from spinflux.fitting.diagnostics.periodicity import strongest_period
 from spinflux.models.terms.orbit import has_orbit
 from spinflux.observations import SERIES
@@ -12,50 +12,53 @@ FIT_P_VALUE = 0.002  # for each of eight tests, so that a right model rarely fai
 # A torque's own curvature gives slightly heavy tails even under the right model.
 NORMALITY_P_VALUE = 1e-6
 ORBIT_FALSE_ALARM = 0.005
-
-_MISFITS = {
-    "scatter": "the scatter of its innovations is not the one that the errors and the model give",
-    "normality": "its innovations are not Gaussian",
-    "autocorrelation": "its innovations are correlated in time",
-    "spectrum": "its power spectrum is unlike the model's",
-}
+FAR_OFF, UNFORESEEN = 5.0, 3.0  # σ: from the fit, and from the filter's prediction
 
 
-def poor_fit(found: Findings) -> str | None:
-    sentences = []
+def poor_fit(found: Findings) -> Cases:
+    free, failures = " ".join(found.cube.free), []
     for series, tests in found.p_values.items():
-        failed = [
-            f"{_MISFITS[test]} (p = {p:.1g})"
+        # What has been tried already is not advised again.
+        tried = {
+            "scatter": "_with_free_errors" * (f"{series}_err_" in free),
+            "normality": "_with_heavy_tails" * (f"{series}_wild_share" in found.cube.priors),
+        }
+        failures += [
+            case(test + tried.get(test, ""), series=series, p=p)
             for test, p in tests.items()
             if p < (NORMALITY_P_VALUE if test == "normality" else FIT_P_VALUE)
         ]
-        if failed:
-            sentences.append(f"The model does not describe the {series}: {'; '.join(failed)}.")
-    if not sentences:
-        return None
-    return " ".join(sentences).replace("p = 0)", "p < 1e-300)") + (
-        " The intervals understate the uncertainty. Look for outliers or set `heavy_tails: true`, "
-        "free the error scales and floors, or fit shorter intervals."
-    )
+    yield from failures
+    if failures:
+        yield case("understated")
 
 
-def periodic(found: Findings) -> str | None:
+def outliers(found: Findings) -> Cases:
+    """The fit at a window's middle is not its average, so the filter must be surprised too."""
+    data = found.likelihood.observations
+    for series in (series for series in SERIES if series in found.history):
+        reading, error = found.readings(series)
+        miss, innovation = (
+            (reading - found.history[series]) / error,
+            found.seen[f"{series}_innovation"],
+        )
+        far = (np.abs(miss) > FAR_OFF) & (np.abs(innovation) > UNFORESEEN)
+        if (far := np.flatnonzero(far & (found.seen[f"{series}_wild"] < 0.5))).size:
+            worst, clock = far[np.argmax(np.abs(miss[far]))], data.mjd if data.dated else data.time
+            where = {"time": clock[worst], "worst": miss[worst]}
+            yield case("outliers", series=series, least=FAR_OFF, count=len(far), **where)
+
+
+def periodic(found: Findings) -> Cases:
     data = found.likelihood.observations
     if has_orbit(found.cube.priors):
-        return None
+        return
     best = strongest_period(data.time, found.seen["period_innovation"], data.gaps().sum())
-    if best is None or best.false_alarm > ORBIT_FALSE_ALARM:
-        return None
-    return (
-        f"The spin's innovations repeat every {best.period / DAY:.3g} d (false-alarm probability "
-        f"{max(best.false_alarm, 1e-99):.1g}). That may be the orbit or a harmonic of it, whose "
-        "Doppler shift passes for torque and can raise the field tenfold. Fit it with `orbit`."
-    )
+    if best is not None and best.false_alarm <= ORBIT_FALSE_ALARM:
+        yield case("periodic", days=best.period / DAY, chance=max(best.false_alarm, 1e-99))
 
 
-def wild_points(found: Findings) -> str | None:
-    counts = {series: np.count_nonzero(found.seen[f"{series}_wild"] > 0.5) for series in SERIES}
-    if not any(counts.values()):
-        return None
-    listed = " and ".join(f"{count} of the {series}" for series, count in counts.items() if count)
-    return f"Readings that count as wild and carry little weight: {listed}. See wild_points.csv."
+def wild_points(found: Findings) -> Cases:
+    for series in SERIES:
+        if count := np.count_nonzero(found.seen[f"{series}_wild"] > 0.5):
+            yield case("wild_points", series=series, count=int(count))

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import stats
 
 from spinflux.arrays import Array
-from spinflux.fitting.diagnostics.findings import Findings
+from spinflux.fitting.diagnostics.findings import Cases, Findings, case
 from spinflux.fitting.identifiability import NEAR
 from spinflux.models.scales import flux_scatter, mean_between, neighbouring_periods
 from spinflux.models.terms.calibration import is_left_wide, luminosity_factor
@@ -18,7 +18,6 @@ LOOSE_LAW = 0.5  # rms at which two standard deviations undo the whole torque
 LONG_PERIOD = 100.0  # s
 EDDINGTON = 1.26e38 / SOLAR_MASS  # erg/s for each gram, of ionized hydrogen
 STRETCHES, FEWEST_STRETCHES, DISK_CORRELATION, STEADY = 20, 8, 0.5, 0.15
-DIPOLE = "`models: [dipole]`"
 
 
 def _is_measured(found: Findings) -> bool:
@@ -31,63 +30,43 @@ def _has_both(found: Findings) -> bool:
     return bool(data.has_period.any() and data.has_flux.any())
 
 
-def efficiency_above_one(found: Findings) -> str | None:
+def efficiency_above_one(found: Findings) -> Cases:
     name = found.likelihood.model.efficiency_scale or "eta_mean"
-    if name not in found.draws or (share := np.mean(found.draws[name] > 1)) < 0.5:
-        return None
-    return (
-        f"{name} is above 1 with probability {share:.0%}: more light than the torque's accretion "
-        "rate can give. Check the distance and the conversion factor, and consider beaming."
-    )
+    if name in found.draws and (share := np.mean(found.draws[name] > 1)) >= 0.5:
+        yield case("efficiency_above_one", name=name, share=share)
 
 
-def large_fluctuations(found: Findings) -> str | None:
+def large_fluctuations(found: Findings) -> Cases:
     likelihood = found.likelihood
     largest = np.max([found.draws[f"rms_{name}"] for name in likelihood.model.drivers], axis=0)
-    if likelihood.lognormal or np.median(largest) <= LARGE_RMS:
-        return None
-    return (
-        f"The fluctuations reach {np.median(largest):.0%} rms, too large for a linear or Gaussian "
-        f"model. Use {f'{DIPOLE}, or ' * _has_both(found)}a nonlinear model with "
-        "`fluctuations: lognormal`."
-    )
+    if not likelihood.lognormal and (rms := np.median(largest)) > LARGE_RMS:
+        yield case("large_fluctuations" + "_of_one_series" * (not _has_both(found)), rms=rms)
 
 
-def trend(found: Findings) -> str | None:
+def trend(found: Findings) -> Cases:
     data = found.likelihood.observations
     time, first = np.unique(data.time[data.has_period], return_index=True)
     if not found.likelihood.model.flow.in_equilibrium or len(time) <= TREND_PIECES:
-        return None
+        return
     ends = np.linspace(0, len(time) - 1, TREND_PIECES + 1).round().astype(int)
     periods = np.column_stack([data.period, found.replicas["period"]])[data.has_period][first][ends]
     rates = np.diff(periods, axis=0) / np.diff(time[ends])[:, None]
     steadiness = np.abs(rates.mean(axis=0)) / rates.std(axis=0, ddof=1) * np.sqrt(TREND_PIECES)
     # Over a few of its time-scales, the model's own torque often keeps one sign.
-    if not steadiness[0] > max(TREND_SIGNIFICANCE, np.nanquantile(steadiness[1:], TREND_QUANTILE)):
-        return None
-    return (
-        f"The star spins {'down' if rates[:, 0].mean() > 0 else 'up'} steadily, which "
-        f"contradicts the linear model's equilibrium. Use {f'{DIPOLE}, or ' * _has_both(found)}the "
-        "disequilibrium model."
-    )
+    if steadiness[0] > max(TREND_SIGNIFICANCE, np.nanquantile(steadiness[1:], TREND_QUANTILE)):
+        way = "down" if rates[:, 0].mean() > 0 else "up"
+        yield case("trend" if _has_both(found) else "trend_of_spin_alone", way=way)
 
 
-def moment_wanders(found: Findings) -> str | None:
+def moment_wanders(found: Findings) -> Cases:
     if "mu" not in found.history or not _has_both(found):
-        return None
+        return
     low, usual, high = np.quantile(np.log10(found.history["mu"]), [0.05, 0.5, 0.95])
     quoted = found.draws["mu"] if found.settings.states else found.peak.values["mu"]
-    faults = [f"wanders by {high - low:.1f} dex"] * bool(high - low > MOMENT_DEX)
-    if abs(offset := usual - np.log10(np.median(quoted))) > MOMENT_DEX:
-        faults.append(
-            f"lies {abs(offset):.1f} dex {'above' if offset > 0 else 'below'} the quoted mu"
-        )
-    if not faults:
-        return None
-    return (
-        f"The magnetic moment that the states imply {' and '.join(faults)}, which a star's cannot. "
-        f"Do not quote this field. Use {DIPOLE}, whose mu is constant."
-    )
+    if high - low > MOMENT_DEX:
+        yield case("moment_wanders", dex=high - low)
+    elif abs(offset := usual - np.log10(np.median(quoted))) > MOMENT_DEX:
+        yield case("moment_strays", dex=offset)
 
 
 def _torque_and_flux(found: Findings) -> tuple[Array, Array, Array]:
@@ -107,76 +86,46 @@ def _torque_and_flux(found: Findings) -> tuple[Array, Array, Array]:
     )
 
 
-def not_a_disk(found: Findings) -> str | None:
+def not_a_disk(found: Findings) -> Cases:
     """A disk's torque rises with the flux."""
     data = found.likelihood.observations
     if not (_has_both(found) and data.detections.any()):
-        return None
+        return
     if found.likelihood.model.flow.has_free_stress and flux_scatter(data) < STEADY:
-        return None  # the paper's models leave the torque of so steady a source to the stress
+        return  # the paper's models leave the torque of so steady a source to the stress
     rate, error, flux = _torque_and_flux(found)
     if len(rate) < FEWEST_STRETCHES or rate.std() < 2 * np.median(error):
-        return None  # the torque's changes are lost in the errors
-    correlation = stats.spearmanr(flux, rate).statistic
-    if not correlation < DISK_CORRELATION:
-        return None
-    return (
-        f"The spin-up rate does not follow the flux as a disk's would (rank correlation "
-        f"{correlation:.2f}). The star may be fed by a wind, an orbit may be left in the spin, or "
-        "the flux may not trace the accretion. Do not trust the field."
-    )
+        return  # the torque's changes are lost in the errors
+    if (correlation := stats.spearmanr(flux, rate).statistic) < DISK_CORRELATION:
+        yield case("not_a_disk", correlation=correlation)
 
 
-def strays(found: Findings) -> str | None:
+def strays(found: Findings) -> Cases:
     """The wandering scales with the law's torque, so a large μ can pass for scatter."""
-    if (rms := np.median(found.draws.get("rms_wander", 0.0))) <= LOOSE_LAW:
-        return None
-    return (
-        f"The torque strays from the law by {rms:.0%} rms, so the field follows the spin's scatter "
-        "as much as the law, and may be far too high. Check that the bright part alone "
-        "(`ranges`) gives the same field."
-    )
+    if (rms := np.median(found.draws.get("rms_wander", 0.0))) > LOOSE_LAW:
+        yield case("strays", rms=rms)
 
 
-def long_period(found: Findings) -> str | None:
+def long_period(found: Findings) -> Cases:
     period = found.likelihood.observations.mean_period or 0.0
-    if not (
-        _is_measured(found) and _has_both(found) and "mu" in found.draws and period > LONG_PERIOD
-    ):
-        return None
-    return (
-        f"The period, {period:.0f} s, is above {LONG_PERIOD:.0f} s, where fields from disk torques "
-        "often come out 10 to 100 times those of cyclotron lines. Do not trust the field unless "
-        "something else confirms it."
-    )
+    if _is_measured(found) and _has_both(found) and "mu" in found.draws and period > LONG_PERIOD:
+        yield case("long_period", period=period, limit=LONG_PERIOD)
 
 
-def super_eddington(found: Findings) -> str | None:
+def super_eddington(found: Findings) -> Cases:
     priors = found.cube.priors
     stated = {name: p.quantile(0.5) for name, p in priors.items() if not is_left_wide(name, p)}
     factor = luminosity_factor(stated, found.likelihood.observations)
     if factor is None or "flux" not in found.history:
-        return None
+        return
     peak = factor * found.history["flux"].max()
-    limit = EDDINGTON * (stated.get("mass") or found.likelihood.star.mass)
-    if peak <= limit:
-        return None
-    return (
-        f"The luminosity reaches {peak:.1e} erg/s, {peak / limit:.1f} times the Eddington limit. "
-        "Radiation then thickens the disk, drives outflows and may be beamed, which no law here "
-        "includes. Check that the fainter part alone (`ranges`) gives the same field."
-    )
+    if peak > (limit := EDDINGTON * (stated.get("mass") or found.likelihood.star.mass)):
+        yield case("super_eddington", peak=peak, ratio=peak / limit)
 
 
-def similar_rates(found: Findings) -> str | None:
-    if "gamma_eta" not in found.draws or not (
-        found.draws["sigma_eta"].any() and found.draws["sigma_q"].any()
-    ):
-        return None
-    ratio = found.draws["gamma_q"] / found.draws["gamma_eta"]
-    if np.mean(np.abs(np.log(ratio)) < np.log(NEAR)) < 1 / 3:
-        return None
-    return (
-        "gamma_q is near gamma_eta, where Q can hardly be told from eta, so mu is poorly "
-        "measured. A prior on the efficiency or on sigma_eta would help."
-    )
+def similar_rates(found: Findings) -> Cases:
+    draws = found.draws
+    if "gamma_eta" in draws and draws["sigma_eta"].any() and draws["sigma_q"].any():
+        is_near = np.abs(np.log(draws["gamma_q"] / draws["gamma_eta"])) < np.log(NEAR)
+        if is_near.mean() >= 1 / 3:
+            yield case("similar_rates")

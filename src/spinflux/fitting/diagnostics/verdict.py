@@ -1,4 +1,6 @@
-"""Turn what a fit found into warnings, each of which says what to do next."""
+"""Run every check on a fit."""
+
+from typing import Any
 
 from spinflux.fitting.diagnostics import of_data, of_physics, of_posterior
 from spinflux.fitting.diagnostics.findings import Findings
@@ -8,16 +10,17 @@ CHECKS = (
     of_posterior.not_converged,
     of_posterior.few_samples,
     of_data.periodic,
-    of_data.poor_fit,
     of_physics.trend,
     of_physics.large_fluctuations,
     of_physics.moment_wanders,
     of_physics.not_a_disk,
+    of_posterior.strained,
     of_physics.strays,
     of_physics.long_period,
     of_physics.super_eddington,
     of_physics.efficiency_above_one,
-    of_posterior.strained,
+    of_data.outliers,
+    of_data.poor_fit,
     of_posterior.several_modes,
     of_posterior.prior_edge,
     of_posterior.unconstrained,
@@ -26,11 +29,11 @@ CHECKS = (
 )
 
 
-def judge(found: Findings) -> dict[str, str]:
-    """Each check's warning, which is empty if the fit passes."""
-    return {check.__name__: check(found) or "" for check in CHECKS}
+def judge(found: Findings) -> dict[str, list[dict[str, Any]]]:
+    """The cases that each check finds, which are none if the fit passes."""
+    return {check.__name__: list(check(found)) for check in CHECKS}
 
 
-def remarks(found: Findings) -> list[str]:
+def remarks(found: Findings) -> list[dict[str, Any]]:
     """What is worth a line, and no warning."""
-    return list(filter(None, [of_posterior.harmless_edges(found)]))
+    return list(of_posterior.harmless_edges(found))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spinflux.arrays import Value, Values
+from spinflux.arrays import Value
 from spinflux.inference.priors import Prior
 from spinflux.models.parts import Files, Parameter, Part
 from spinflux.quantities import Quantity
@@ -28,7 +28,8 @@ class Edge(NamedTuple):
 
     star: Star
     omega: Value
-    fastness: Value  # as the law takes it
+    mu: Value  # as the law takes it
+    fastness: Value  # and the same
     wander: Value
 
 
@@ -38,6 +39,7 @@ class Allowance(Part):
     quantity: Quantity
     prior: Prior
     powers: Powers | None = None  # None if the data see it on its own
+    outlasts_disk = False  # it gives a torque even with no accretion
 
     def parameters(self, files: Files) -> Iterator[Parameter]:
         yield Parameter(
@@ -48,27 +50,29 @@ class Allowance(Part):
             allowance=True,
         )
 
-    def radius(self, value: Value, radius: Value) -> Value:
-        """The inner radius that the law takes."""
-        return radius
+    def moment(self, value: Value, mu: Value) -> Value:
+        """The magnetic moment that the law takes."""
+        return mu
 
     def argument(self, value: Value, fastness: Value, critical: float) -> Value:
         """That of n(ω), which is zero at the `critical` fastness."""
         return fastness
 
-    def torque(self, value: Value, torque: Value, edge: Edge, values: Values) -> Value:
+    def torque(self, value: Value, torque: Value, edge: Edge) -> Value:
         return torque
 
 
 class ReversalFactor(Allowance):
+    """The field grips the disk more or less firmly than any law says. That moves the brake too."""
+
     quantity = Quantity(
         "reversal_factor", r"f_\omega", "", "factor on the fastness at which the torque reverses"
     )
-    prior = Prior("log_normal", 1.0, 0.15)
-    powers = Powers(moment=-7 / 6, brake=7 / 3)
+    prior = Prior("log_normal", 1.0, 0.17)
+    powers = Powers(moment=-7 / 6)
 
-    def radius(self, value: Value, radius: Value) -> Value:
-        return radius * value ** (-2 / 3)
+    def moment(self, value: Value, mu: Value) -> Value:
+        return mu * value ** (-7 / 6)
 
 
 class Sharpness(Allowance):
@@ -88,19 +92,20 @@ class SteadyBrake(Allowance):
     quantity = Quantity("brake", "k", "", "steady brake over mu^2 / R_c^3")
     prior = Prior("log_normal", 0.3, 0.4)
     powers = Powers(brake=1)
+    outlasts_disk = True
 
-    def torque(self, value: Value, torque: Value, edge: Edge, values: Values) -> Value:
-        steady = value * values["mu"] ** 2 * (1 / edge.star.gm) * edge.omega**2
+    def torque(self, value: Value, torque: Value, edge: Edge) -> Value:
+        steady = value * edge.mu**2 * (1 / edge.star.gm) * edge.omega**2
         accreting = 1 / (1 + np.square(np.square(np.square(edge.fastness))))
         return accreting * torque + (1 - accreting) * steady * (edge.wander - 1)
 
 
 class TorqueFactor(Allowance):
     quantity = Quantity("torque_factor", "f_N", "", "factor on the whole torque")
-    prior = Prior("log_normal", 1.0, 0.3)
+    prior = Prior("log_normal", 1.0, 0.4)
     powers = Powers(scale=1)
 
-    def torque(self, value: Value, torque: Value, edge: Edge, values: Values) -> Value:
+    def torque(self, value: Value, torque: Value, edge: Edge) -> Value:
         return value * torque
 
 

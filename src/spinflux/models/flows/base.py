@@ -51,6 +51,10 @@ class Flow(Part, ABC):
     @abstractmethod
     def accretion(self, body: Body, spin: Value, deviations: Values) -> Accretion: ...
 
+    def torque_floor(self, body: Body, omega: Value) -> Value | None:
+        """The steady torque that is left without accretion, if there is one."""
+        return None
+
     @abstractmethod
     def states(
         self, body: Body, accretion: Accretion, omega: Value, deviations: Values

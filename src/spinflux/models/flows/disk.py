@@ -23,17 +23,33 @@ def _named(values: Values) -> list[tuple[Allowance, Value]]:
     return [(one, values[one.quantity.name]) for one in ALLOWANCES if one.quantity.name in values]
 
 
-def _radii(star: Star, values: Values) -> tuple[Value, Value]:
-    """At Q = 1 g/s: the inner radius, and the one that the law takes."""
-    taken = radius = values["xi"] * (values["mu"] ** 4 / (2 * star.gm)) ** (1 / 7)
+def _moment_taken(values: Values) -> Value:
+    mu = values["mu"]
     for allowance, value in _named(values):
-        taken = allowance.radius(value, taken)
-    return radius, taken
+        mu = allowance.moment(value, mu)
+    return mu
+
+
+def _radius(star: Star, mu: Value, xi: Value) -> Value:
+    """At Q = 1 g/s."""
+    return xi * (mu**4 / (2 * star.gm)) ** (1 / 7)
+
+
+def _allowed_for(torque: Value, edge: Edge, values: Values) -> Value:
+    for allowance, value in _named(values):
+        torque = allowance.torque(value, torque, edge)
+    return torque
 
 
 def rate_at_corotation(star: Star, omega: Value, values: Values) -> Value:
     """The Q below which the propeller sets in."""
-    return star.fastness(_radii(star, values)[1], omega) ** (7 / 3)
+    return star.fastness(_radius(star, _moment_taken(values), values["xi"]), omega) ** (7 / 3)
+
+
+def torque_without_disk(star: Star, omega: Value, values: Values) -> Value | None:
+    if not any(allowance.outlasts_disk for allowance, _ in _named(values)):
+        return None
+    return _allowed_for(0.0, Edge(star, omega, _moment_taken(values), np.inf, 0.0), values)
 
 
 class Disk:
@@ -51,14 +67,14 @@ class Disk:
         self, star: Star, omega: Value, q: Value, wander: Value, values: Values
     ) -> Accretion:
         # Powers of Q stand apart, so that a compiled filter takes the rest out of its loop.
-        (radius, taken), power = _radii(star, values), q ** (3 / 7)
-        argument = fastness = star.fastness(taken, omega) / power
+        mu, power = _moment_taken(values), q ** (3 / 7)
+        radius = _radius(star, mu, values["xi"])
+        argument = fastness = star.fastness(radius, omega) / power
         for allowance, value in _named(values):
             argument = allowance.argument(value, argument, self.critical_fastness or 1.0)
         n = self.n(argument)
-        torque = np.sqrt(star.gm * taken) * power**2 * (n + wander * np.sqrt(1 + n * n))
-        for allowance, value in _named(values):
-            torque = allowance.torque(value, torque, Edge(star, omega, fastness, wander), values)
+        torque = np.sqrt(star.gm * radius) * power**2 * (n + wander * np.sqrt(1 + n * n))
+        torque = _allowed_for(torque, Edge(star, omega, mu, fastness, wander), values)
         return Accretion(torque, radius / q ** (2 / 7))
 
     def rate_at_reversal(self, star: Star, omega: Value, values: Values) -> Array | None:

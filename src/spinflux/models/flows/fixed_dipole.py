@@ -18,7 +18,7 @@ from spinflux.inference.cube import Coupling, Link, Pool
 from spinflux.inference.priors import Prior, Written, parse_prior
 from spinflux.models.drivers.flux_scatter import FluxScatter
 from spinflux.models.flows.allowances import ALLOWANCES, Powers
-from spinflux.models.flows.disk import FASTNESSES, Disk
+from spinflux.models.flows.disk import FASTNESSES, Disk, torque_without_disk
 from spinflux.models.flows.flux_fed import FluxFed
 from spinflux.models.flows.propeller_onset import PropellerOnset
 from spinflux.models.parts import (
@@ -83,6 +83,16 @@ def log_product(kind: str, values: Values) -> Value:
     """One of the three products, but for μ and a constant."""
     named = (name for name in POWERS if name in values)
     return sum(getattr(POWERS[name], kind) * np.log(values[name]) for name in named)
+
+
+def _range_of_product(kind: str, priors: Mapping[str, Prior]) -> tuple[float, float]:
+    """Where all but a negligible share of its logarithm's prior lies."""
+    ends = [[log_product(kind, {n: end}) for end in prior.bulk] for n, prior in priors.items()]
+    middle, reach = np.mean(ends, axis=1).sum(), np.ptp(ends, axis=1) / 2
+    is_flat = np.array([prior.is_flat for prior in priors.values()])
+    # The normal ones add in quadrature, and are followed out to 5σ.
+    whole = reach[is_flat].sum() + 1.35 * np.linalg.norm(reach[~is_flat])
+    return middle - whole, middle + whole
 
 
 def _moments(setting: Setting) -> Written:
@@ -158,20 +168,20 @@ class FixedDipole(FluxFed):
         mu = priors["mu"]
         if mu.kind != "log_uniform" or mu.b < WIDE * mu.a:
             return
-        usual = log_product("moment", {name: prior.quantile(0.5) for name, prior in priors.items()})
+        (low, high), width = _range_of_product("moment", priors), np.log(mu.b / mu.a)
 
         def moment(share: Value, values: Values) -> Value:
-            # Shift the axis and wrap it at 1. That keeps it uniform, so the prior of μ is
-            # unchanged. The last decade comes first, so that the floor lies inside the axis.
-            shift = usual - log_product("moment", values) - np.log(10)
-            return mu.quantile((share + shift / np.log(mu.b / mu.a)) % 1)
+            # The axis is longer than the prior, which slides along it. So μ stays log-uniform.
+            above_floor = low + share * (width + high - low) - log_product("moment", values)
+            allowed = (above_floor >= 0) & (above_floor <= width)
+            return np.where(allowed, mu.a * np.exp(above_floor), np.nan)
 
         apart = ["inertia"] * any(name in priors for name in BRAKING)  # which sees I on its own
         of_scale = tuple(n for n, powers in POWERS.items() if powers.scale and n not in apart)
-        of_edge = tuple(n for n, powers in POWERS.items() if powers.moment and not powers.scale)
+        of_brake = tuple(n for n, powers in POWERS.items() if not powers.scale)
         yield Pool(of_scale, functools.partial(log_product, "scale"))
-        yield Pool(of_edge, functools.partial(log_product, "moment"))
-        yield Link("mu", moment)
+        yield Pool(of_brake, functools.partial(log_product, "brake"))
+        yield Link("mu", moment, width / (width + high - low))
 
     def filter_values(self, values: Values, setting: Setting) -> dict[str, Value]:
         found = super().filter_values(values, setting)
@@ -191,6 +201,9 @@ class FixedDipole(FluxFed):
 
     def _fed(self, body: Body, deviations: Values) -> Value:
         return body.values["q_mean"] * np.exp(deviations["q"])
+
+    def torque_floor(self, body: Body, omega: Value) -> Value | None:
+        return torque_without_disk(body.star, omega, body.values)
 
     def states(
         self, body: Body, accretion: Accretion, omega: Value, deviations: Values

@@ -21,6 +21,7 @@ FACTOR = Quantity(
 CALIBRATION = (DISTANCE.name, CONVERSION.name, FACTOR.name)
 # Fractional errors, where a law that rests on them is given none.
 USUAL_ERRORS = {"distance": 0.1, "conversion": 0.25}
+PER_KEV = 1e-5  # a conversion below this counts per keV, and is no bolometric correction
 ANY_LUMINOSITY = (1e32, 1e41)  # erg/s
 WIDE = 1e3
 

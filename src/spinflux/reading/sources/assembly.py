@@ -11,7 +11,7 @@ from spinflux.files import checksum
 from spinflux.observations import SERIES, Instrument, Observations
 from spinflux.reading import content, interpret
 from spinflux.reading.sources import doppler, selection
-from spinflux.reading.sources.luminosity import with_luminosity
+from spinflux.reading.sources.luminosity import with_luminosity, with_propeller
 from spinflux.reading.sources.settings import SourceFile, SourceSettings
 
 
@@ -102,6 +102,7 @@ def assemble(
     if settings.bin_flux:
         data = selection.binned(data, settings.bin_flux)
     data = with_luminosity(data, settings, [own for own, _ in wanted])
+    data = with_propeller(data, settings)
     return doppler.with_orbit_status(data, parts, settings), suspects
 
 

@@ -6,12 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from spinflux.errors import InputError
-from spinflux.models.terms.calibration import USUAL_ERRORS
+from spinflux.models.terms.calibration import PER_KEV, USUAL_ERRORS, luminosity_factor
 from spinflux.observations import ENERGY_FLUX_UNIT, LUMINOSITY_UNIT, Instrument, Observations
 from spinflux.reading.sources.settings import SourceFile, SourceSettings
 from spinflux.units import KEV
-
-_PER_KEV = 1e-5  # a conversion below this counts per keV, and is no bolometric correction
 
 
 def _check_conversion(conversion: float | None, instrument: Instrument) -> None:
@@ -69,7 +67,7 @@ def with_luminosity(
         return data
     instruments, stated = list(data.instruments), _stated(settings, files[lights[0]])
     first = instruments[lights[0]]
-    if first.stated_in_kev and stated.get("conversion", 1.0) < _PER_KEV:
+    if first.stated_in_kev and stated.get("conversion", 1.0) < PER_KEV:
         stated |= {name: value / KEV for name, value in stated.items() if "conversion" in name}
     _check_conversion(stated.get("conversion", 1.0) if stated else None, first)
     if first.flux_unit == ENERGY_FLUX_UNIT and not first.is_pulsed:
@@ -88,3 +86,25 @@ def with_luminosity(
     )
     factor = 4 * np.pi * distance**2 * conversion
     return replace(data, luminosity_factor=factor, luminosity_factor_err=float(spread))
+
+
+def with_propeller(data: Observations, settings: SourceSettings) -> Observations:
+    luminosity, error = settings.propeller_luminosity, settings.propeller_luminosity_err
+    if luminosity is None:
+        return data
+    if luminosity_factor({}, data) is None:
+        raise InputError(
+            "`propeller_luminosity` is compared with the light curve, which needs `distance` and "
+            "`conversion`. Give those, with the distance for which that luminosity was stated."
+        )
+    if error is not None and error >= luminosity:
+        raise InputError("`propeller_luminosity_err` is as large as its value. Give it in erg/s.")
+    stated, share = (
+        data.calibration,
+        data.propeller_luminosity_err if error is None else error / luminosity,
+    )
+    # It was seldom measured in the light curve's own band.
+    if "conversion" in stated:
+        usual = USUAL_ERRORS["conversion"] * stated["conversion"]
+        share = np.hypot(share, stated.get("conversion_err", usual) / stated["conversion"])
+    return replace(data, propeller_luminosity=luminosity, propeller_luminosity_err=float(share))

@@ -35,6 +35,8 @@ class SourceSettings:
     distance_err: float | None = None
     conversion: float | None = None
     conversion_err: float | None = None
+    propeller_luminosity: float | None = None  # erg/s
+    propeller_luminosity_err: float | None = None
     orbit_corrected: bool | None = None
     orbit_removed: Mapping[str, float] = field(default_factory=dict)  # if the file does not say
     orbit_fitted: bool = False

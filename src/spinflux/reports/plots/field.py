@@ -1,23 +1,22 @@
-"""A source's field on one page, and the fields of many against their cyclotron lines."""
+"""A source's field on one page."""
 
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogFormatterSciNotation, LogLocator
 
-from spinflux.models.scales import mean_between, neighbouring_periods
-from spinflux.reports.field import COMBINED, LEAST_SHARE, LawFit
-from spinflux.reports.field_verdict import answer, has_distance
+from spinflux.reports.field import COMBINED
+from spinflux.reports.field_verdict import answer
+from spinflux.reports.law_fit import LawFit
 from spinflux.reports.parameters import Row
 from spinflux.reports.plots import style
+from spinflux.reports.plots.intervals import FIELD_LABEL, draw_field
 from spinflux.reports.plots.readings import Readings
 from spinflux.reports.plots.series import series_label
+from spinflux.reports.plots.torque import draw_torque
 
-FIELD_LABEL = r"polar field $B_\mathrm{p}$ (G)"
-DASHES = ("-", "--", "-.", ":")
 MOST_COLUMNS = 4  # segments beyond this share the time axis
 
 
@@ -67,93 +66,31 @@ def _histories(canvas: Any, law: LawFit) -> None:
     canvas.suptitle(f"The data, with the {law.name} law", fontsize=10)
 
 
-def _label_log_axis(axis: Any) -> None:
-    """Within two decades, the powers of ten alone could give a single label."""
-    low, high = axis.get_xlim()
-    if high < 100 * low:
-        axis.xaxis.set_major_locator(LogLocator(subs=(1, 3) if high > 10 * low else (1, 2, 3, 5)))
-        axis.xaxis.set_major_formatter(LogFormatterSciNotation(minor_thresholds=(np.inf, np.inf)))
-    axis.tick_params(axis="x", which="minor", labelbottom=False)
-
-
-def _torque(axis: Any, laws: Sequence[LawFit]) -> None:
-    readings, absolute = Readings(laws[0].result), has_distance(laws[0])
-    data, rows = readings.data, neighbouring_periods(readings.data)
-    (start, stop), period = data.time[rows].T, readings.value["period"][rows]
-    rate = np.diff(1 / period)[:, 0] / (stop - start)
-    error = np.hypot(*(readings.error["period"][rows] / period**2).T) / (stop - start)
-    flux = mean_between(data.time, readings.fitted["flux"], start, stop)
-    factor = (
-        np.median(np.concatenate([law.draws["luminosity_factor"] for law in laws]))
-        if absolute
-        else 1
-    )
-    look = {"fmt": "o", "color": "black", "ecolor": "0.75", "markersize": 2, "elinewidth": 0.6}
-    axis.errorbar(factor * flux, rate, error, label="between neighbouring timings", **look)
-    seen = flux if len(flux) else readings.fitted["flux"]
-    grid = np.geomspace(0.7 * seen.min(), 1.3 * seen.max(), 150)
-    for k, law in enumerate(laws):
-        low, median, high = np.quantile(law.spin_up(grid[:, None]), [0.05, 0.5, 0.95], axis=1)
-        colour = style.CYCLE[k % len(style.CYCLE)]
-        axis.fill_between(factor * grid, low, high, color=colour, alpha=0.15, linewidth=0)
-        axis.plot(factor * grid, median, DASHES[k % 4], color=colour, label=style.plain(law.name))
-    axis.axhline(0, color="0.6", linewidth=0.6, zorder=0)
-    label = "$L$ (erg s$^{-1}$)" if absolute else series_label(laws[0].result.observed_data, "flux")
-    axis.set(xscale="log", xlabel=label, ylabel=r"$\dot\nu$ (Hz s$^{-1}$)")
-    _label_log_axis(axis)
-    if len(rate):
-        style.signed_scale(axis, rate, 3 * np.median(error))
-
-
-def _interval(axis: Any, row: Row, y: float, colour: str) -> None:
-    axis.hlines(y, row["b_q05"], row["b_q95"], colour, linewidth=1.2)
-    axis.hlines(y, row["b_q16"], row["b_q84"], colour, linewidth=4)
-    axis.plot(row["b_median"], y, "o", color="white", markeredgecolor=colour, markersize=6)
-
-
 def _fields(axis: Any, rows: Sequence[Row]) -> None:
+    best, names = max(row["log_evidence"] for row in rows[:-1]), []
     for k, row in enumerate(rows):
-        colour = "black" if row["model"] == COMBINED else style.CYCLE[k % len(style.CYCLE)]
-        _interval(axis, row, k, colour)
-        if min(row["slow_share"], row["fast_share"]) >= LEAST_SHARE and row["model"] != COMBINED:
-            for branch, side in (("slow", "right"), ("fast", "left")):
-                text, at = f"{branch} {row[f'{branch}_share']:.0%}", row[f"{branch}_b_median"]
-                axis.plot(at, k + 0.25, "|", color=colour)
-                axis.text(at, k + 0.27, f" {text} ", fontsize=7.5, ha=side, va="center")
+        is_law = row["model"] != COMBINED
+        draw_field(axis, row, k, style.CYCLE[k % len(style.CYCLE)] if is_law else "black")
+        evidence = f"\n$\\Delta\\ln Z = {row['log_evidence'] - best:.1f}$" * (
+            is_law and len(rows) > 2
+        )
+        names.append(style.plain(row["model"]) + evidence)
     if "b_line" in rows[-1]:
         axis.axvline(rows[-1]["b_line"], label="cyclotron line", **style.TRUTH)
-    axis.set_yticks(range(len(rows)), [style.plain(row["model"]) for row in rows])
-    axis.set(
-        xscale="log", xlabel=f"{FIELD_LABEL}: median, 68% and 90%", ylim=(len(rows) - 0.4, -0.6)
-    )
-    axis.margins(x=0.25)
-    _label_log_axis(axis)
+    axis.set_yticks(range(len(rows)), names, fontsize=9)
+    axis.set(xscale="log", xlabel=FIELD_LABEL, ylim=(len(rows) - 0.4, -0.6))
+    axis.margins(x=0.15)
+    style.label_log_axis(axis)
 
 
 def field_page(laws: Sequence[LawFit], rows: Sequence[Row]) -> Figure:
     figure = Figure(figsize=(8.3, 11.0), layout="constrained")
-    parts: Any = figure.subfigures(2, height_ratios=[1.75, 1])
-    _histories(parts[0], max(laws, key=lambda law: float(law.result.summary.log_evidence)))
-    torque, fields = parts[1].subplots(1, 2, width_ratios=[1.2, 1])
-    _torque(torque, laws)
+    parts: Any = figure.subfigures(2, height_ratios=[1.6, 1])
+    best = max(laws, key=lambda law: float(law.result.summary.log_evidence))
+    _histories(parts[0], best)
+    torque, fields = parts[1].subplots(1, 2, width_ratios=[1.4, 1])
+    draw_torque(torque, laws, best)
     _fields(fields, rows)
     style.legend_below(parts[1], [torque, fields])
     figure.suptitle(style.powers_raised(textwrap.fill(answer(laws, rows[-1]), 90)), fontsize=11)
-    return figure
-
-
-def cyclotron_figure(rows: Sequence[Mapping[str, Any]]) -> Figure:
-    """`rows` are those of the table of all sources with a line."""
-    figure = Figure(figsize=(7.5, 0.5 * len(rows) + 1.6), layout="constrained")
-    axis = figure.subplots()
-    axis.axvspan(10**-0.5, 10**0.5, color="0.9", label="within 0.5 dex")
-    axis.axvline(1, **style.TRUTH)
-    for k, row in enumerate(rows):
-        ratios = {key: value / row["b_line"] for key, value in row.items() if key.startswith("b_")}
-        _interval(axis, ratios, k, style.BLUE)
-    names = [f"{style.plain(row['source'])}\n{row['period_s']:.3g} s" for row in rows]
-    axis.set_yticks(range(len(rows)), names)
-    axis.set(xscale="log", ylim=(len(rows) - 0.4, -0.6))
-    axis.set_xlabel("field from the torque over field from the line: median, 68% and 90%")
-    axis.legend(loc="upper right")
     return figure

@@ -10,11 +10,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from spinflux.arrays import Array
+from spinflux.reports.constraint import LOWER_LIMIT, UPPER_LIMIT, constraint
+from spinflux.reports.law_fit import LawFit
 from spinflux.reports.parameters import free_names, name_of
 from spinflux.reports.plots import style
 
 CONTOURS = (0.68, 0.95)
-ALWAYS_SHOWN = ("mu", "xi", "l_reversal")
+ALWAYS_SHOWN = ("b_surface", "xi", "torque_factor", "l_reversal")
 SIDE_BY_SIDE = ("mu", "q0", "q_mean", "s0", "s_mean", "eta0", "eta_mean", "tau_q", "rms_q")
 
 
@@ -66,9 +68,21 @@ def finish_corner(figure: Figure, legend: dict[str, str]) -> Figure:
     return figure
 
 
+def _mark_limit(axis: Any, law: LawFit) -> dict[str, str]:
+    """Return the legend's entry, if the field is a limit."""
+    if (kind := constraint([law])) not in (UPPER_LIMIT, LOWER_LIMIT):
+        return {}
+    ends = np.quantile(np.log10(law.field), [0.95, 0.4] if kind == UPPER_LIMIT else [0.05, 0.6])
+    axis.axvline(ends[0], color=style.RED)
+    arrow, place = {"arrowstyle": "->", "color": style.RED, "shrinkA": 0}, ("data", "axes fraction")
+    axis.annotate("", (ends[1], 0.3), (ends[0], 0.3), place, place, arrowprops=arrow)
+    return {f"{kind.replace('_', ' ')} (95%)": style.RED}
+
+
 def corner_figure(result: Any) -> Figure:
     posterior = result.posterior
     names = [name for name in free_names(result) if not posterior[name].attrs.get("nuisance")]
+    names = [name for name in names if name != "mu"]  # the field stands for it
     names += [name for name in ALWAYS_SHOWN if name in posterior and name not in names]
     names = [name for name in names if np.ptp(posterior[name].values) > 0]
     if not names:
@@ -88,6 +102,10 @@ def corner_figure(result: Any) -> Figure:
     figure = corner_canvas(len(names))
     labels = [text.replace(" (", "\n(") for text in labels]
     draw_corner(figure, shown(posterior), labels, "black", truths=truths)
+    if "dimensionless_torque" in result.children and "b_surface" in names:
+        legend |= _mark_limit(
+            figure.axes[names.index("b_surface") * (len(names) + 1)], LawFit(result)
+        )
     return style.titled(finish_corner(figure, legend), name_of(result))
 
 

@@ -19,6 +19,7 @@ STATES = (
     "eta",
     "eta_relative",
     "wander",
+    "scatter",
     "fastness",
     "torque",
     "mu",
@@ -58,9 +59,10 @@ def data_figure(result: Any) -> Figure:
 def states_figure(result: Any) -> Figure:
     states, readings = result.states, Readings(result)
     shown = [name for name in STATES if name in states]
-    figure, axes = style.stacked(len(shown))
+    (figure, axes), modes = style.stacked(len(shown)), result.summary.sizes["mode"]
+    legend = "smoothed median and 90% band" + f", over {modes} modes" * (modes > 1)
     for axis, name in zip(axes, shown, strict=True):
-        readings.band(axis, states, name, style.state_colour(name), "smoothed median and 90% band")
+        readings.band(axis, states, name, style.state_colour(name), legend)
         if "truth" in result.children and name in result.truth:
             axis.plot(result.truth.time, result.truth[name], label="injected", **style.TRUTH)
         low, high = np.min(states[name].values), np.max(states[name].values)
@@ -70,5 +72,4 @@ def states_figure(result: Any) -> Figure:
     axes[-1].set_xlabel(style.clock(states)[1])
     style.legend_below(figure, axes)
     figure.align_ylabels()
-    modes = result.summary.sizes["mode"]
-    return style.titled(figure, name_of(result) + f" (mixing {modes} modes)" * (modes > 1))
+    return style.titled(figure, name_of(result))

@@ -7,6 +7,7 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatterSciNotation, LogLocator
 
 from spinflux.files import PathLike, atomic
 from spinflux.reports.markup import latex_text, latex_unit
@@ -85,12 +86,21 @@ def legend_below(figure: Any, axes: Any) -> None:
     figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=4)
 
 
+def label_log_axis(axis: Any) -> None:
+    """Within two decades, the powers of ten alone could give a single label."""
+    low, high = axis.get_xlim()
+    if high < 100 * low:
+        axis.xaxis.set_major_locator(LogLocator(subs=(1, 3) if high > 5 * low else (1, 2, 3, 5)))
+        axis.xaxis.set_major_formatter(LogFormatterSciNotation(minor_thresholds=(np.inf, np.inf)))
+    axis.tick_params(axis="x", which="minor", labelbottom=False)
+
+
 def signed_scale(axis: Any, values: np.ndarray, linear_below: float) -> None:
     """Logarithmic where the values span decades, and linear about zero, which they may cross."""
     low, high = min(values.min(), 0.0), max(values.max(), 0.0)
     if max(-low, high) > WIDE_RANGE * linear_below > 0:
         linear_below = 10 ** np.ceil(np.log10(max(linear_below, 1e-4 * (high - low))))
-        axis.set_yscale("symlog", linthresh=linear_below, linscale=0.6)
+        axis.set_yscale("symlog", linthresh=linear_below, linscale=1.0)
         axis.set_ylim(min(2 * low, -0.5 * linear_below), max(2 * high, linear_below))
     else:
         axis.set_ylim(low - 0.2 * (high - low), high + 0.2 * (high - low))
@@ -113,4 +123,4 @@ def save_figure(figure: Figure, *paths: PathLike) -> None:
         undated = {"CreationDate": None} if Path(path).suffix == ".pdf" else None
         with atomic(path) as scratch:
             figure.savefig(scratch, dpi=130, metadata=undated)
-        figure.set_layout_engine("none")  # one layout serves every format
+        figure.set_layout_engine(None)  # one layout serves every format

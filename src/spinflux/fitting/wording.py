@@ -1,0 +1,161 @@
+"""What a verdict says of each case that a check can find: the finding, and what to do about it.
+
+A result keeps the cases and their numbers, so a change here rewrites verdicts and refits nothing.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+Case = Mapping[str, Any]  # `case` is a key of WORDS, and the rest fills its blanks
+_DIPOLE = "Use `models: [dipole]`, whose mu is constant."
+_UNCONVERGED = "The fit has not converged, so do not use it: "
+_LOST = (
+    _UNCONVERGED + "the filter loses track of the data just beside the posterior. Most of it may "
+    "be missing, and another seed may give another answer."
+)
+_LARGE = "The fluctuations reach {rms:.0%} rms, too large for a linear or Gaussian model."
+_STEADY = "The star spins {way} steadily, which contradicts the linear model's equilibrium."
+_MISFIT = "The model does not describe the {series}: "
+_SHORTER = "Fit a shorter stretch (`ranges`), and see whether the answer holds."
+_HEAVY_TAILS = "Set `heavy_tails: true`, so that wild points carry little weight."
+
+WORDS: dict[str, tuple[str, str]] = {
+    "budget": (
+        _UNCONVERGED + "it stopped at its budget of {calls} likelihood calls.",
+        "Raise sampler.max_calls.",
+    ),
+    "cliff": (_LOST, "Fit a quieter stretch (`ranges`)."),
+    "cliff_of_free_stress": (_LOST, _DIPOLE),
+    "seen_once": (
+        _UNCONVERGED + "of its {count} independent explorations, only one found a region that "
+        "holds {share:.0%} of the posterior, so others may be missing.",
+        "Raise sampler.live_points.",
+    ),
+    "unconfirmed": (
+        _UNCONVERGED + "importance sampling could not confirm the nested samples.",
+        "Raise sampler.live_points.",
+    ),
+    "few_samples": (
+        "Only {size:.0f} samples are effective, so the intervals are noisy.",
+        "Raise sampler.live_points.",
+    ),
+    "periodic": (
+        "The spin's innovations repeat every {days:.3g} d (false-alarm probability {chance:.1g}). "
+        "That may be the orbit or a harmonic of it, whose Doppler shift passes for torque and can "
+        "raise the field tenfold.",
+        "Fit the orbit with `orbit`.",
+    ),
+    "scatter": (
+        _MISFIT + "it scatters otherwise than the errors and the model allow (p = {p:.1g}).",
+        "Free its errors, with `priors: {{{series}_err_scale: free}}`.",
+    ),
+    "scatter_with_free_errors": (
+        _MISFIT + "it scatters otherwise than the errors and the model allow (p = {p:.1g}).",
+        _SHORTER,
+    ),
+    "normality": (_MISFIT + "its misses are not Gaussian (p = {p:.1g}).", _HEAVY_TAILS),
+    "normality_with_heavy_tails": (
+        _MISFIT + "its misses are not Gaussian (p = {p:.1g}).",
+        _SHORTER,
+    ),
+    "autocorrelation": (_MISFIT + "its misses are correlated in time (p = {p:.1g}).", _SHORTER),
+    "spectrum": (_MISFIT + "its power spectrum is unlike the model's (p = {p:.1g}).", _SHORTER),
+    "understated": ("The intervals may understate the uncertainty.", ""),
+    "outliers": (
+        "Readings of the {series} that lie over {least:.0f} sigma from the fit: {count}. The worst "
+        "is at {time:.10g}, by {worst:+.0f} sigma.",
+        _HEAVY_TAILS,
+    ),
+    "trend": (_STEADY, _DIPOLE),
+    "trend_of_spin_alone": (_STEADY, "Use `models: [disequilibrium]`."),
+    "large_fluctuations": (_LARGE, _DIPOLE),
+    "large_fluctuations_of_one_series": (
+        _LARGE,
+        "Use a nonlinear model with `fluctuations: lognormal`.",
+    ),
+    "moment_wanders": (
+        "The magnetic moment that the states imply wanders by {dex:.1f} dex, which a star's "
+        "cannot. Do not quote this field.",
+        _DIPOLE,
+    ),
+    "moment_strays": (
+        "The magnetic moment that the states imply lies {dex:+.1f} dex from the quoted mu. Do not "
+        "quote this field.",
+        _DIPOLE,
+    ),
+    "not_a_disk": (
+        "The spin-up rate does not follow the flux as a disk's would (rank correlation "
+        "{correlation:.2f}). The star may be fed by a wind, an orbit may be left in the spin, or "
+        "the flux may not trace the accretion. Do not trust the field.",
+        "",
+    ),
+    "strays": (
+        "The torque strays from the law by {rms:.0%} rms, so the field follows the spin's scatter "
+        "as much as the law.",
+        "Check that the bright part alone (`ranges`) allows the same field.",
+    ),
+    "long_period": (
+        "The period, {period:.0f} s, is above {limit:.0f} s, where fields from disk torques often "
+        "come out 10 to 100 times those of cyclotron lines. Do not trust the field unless "
+        "something else confirms it.",
+        "",
+    ),
+    "super_eddington": (
+        "The luminosity reaches {peak:.1e} erg/s, {ratio:.1f} times the Eddington limit. Radiation "
+        "then thickens the disk, drives outflows and may be beamed, which no law here includes.",
+        "Check that the fainter part alone (`ranges`) allows the same field.",
+    ),
+    "efficiency_above_one": (
+        "{name} is above 1 with probability {share:.0%}: more light than the torque's accretion "
+        "rate can give, unless it is beamed.",
+        "Check the distance and the conversion.",
+    ),
+    "strained": (
+        "The torque fits only if {names} lie together about 3 sigma or more from what their priors "
+        "expect. Either one of them is wrong, or this law does not suit the star.",
+        "Check the distance and the conversion.",
+    ),
+    "several_modes": (
+        "The posterior has {count} modes, which hold {parts}.",
+        "Quote each mode on its own, or rule some out with priors that you can defend.",
+    ),
+    "mode_fluctuates": ("Mode {mode} has fluctuations too large for a Gaussian model.", ""),
+    "mode_too_bright": ("Mode {mode} has an efficiency above 1.", ""),
+    "prior_edge": (
+        "The posterior leans on a prior's edge: {names}.",
+        "Widen the prior of {first}, or quote a limit.",
+    ),
+    "harmless_edges": ("At a prior's edge, with little effect on mu: {names}.", ""),
+    "flux_alone": ("Flux alone says nothing of the torque or mu, and cannot tell Q from eta.", ""),
+    "spin_alone": ("With spin alone, mu rests on the priors of the sigmas.", ""),
+    "unconstrained": (
+        "The data do not constrain {names}. Do not quote these, or what follows from them, as "
+        "measurements.",
+        "",
+    ),
+    "similar_rates": (
+        "gamma_q is near gamma_eta, where Q can hardly be told from eta, so mu is poorly measured.",
+        "Give a prior on the efficiency or on sigma_eta.",
+    ),
+    "wild_points": (
+        "{count} readings of the {series} count as wild, and carry little weight. "
+        "wild_points.csv lists them.",
+        "",
+    ),
+}
+PASSED = "The fit passes every check."
+
+
+def finding(cases: Sequence[Case]) -> str:
+    text = " ".join(WORDS[one["case"]][0].format_map(one) for one in cases)
+    return text.replace("(p = 0)", "(p < 1e-300)")
+
+
+def advice(cases: Sequence[Case]) -> str:
+    """The first that any of them gives."""
+    return next(filter(None, (WORDS[one["case"]][1].format_map(one) for one in cases)), "")
+
+
+def with_advice(findings: Sequence[str], advised: str) -> list[str]:
+    """One piece of advice at a time, so that no two can conflict."""
+    return [*findings, *([f"Next: {advised}"] if advised else [])]

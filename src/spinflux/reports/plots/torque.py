@@ -1,0 +1,105 @@
+"""The measured spin-up rate against the flux, with the laws that were fitted to it."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spinflux.arrays import Array
+from spinflux.models.scales import mean_between, neighbouring_periods
+from spinflux.reports.field_verdict import has_distance
+from spinflux.reports.law_fit import LawFit
+from spinflux.reports.plots import style
+from spinflux.reports.plots.readings import Readings
+from spinflux.reports.plots.series import series_label
+
+DASHES = ("-", "--", "-.", ":")
+MOST_POINTS, BINS = 60, 20
+LONG_GAP = 5.0  # usual gaps between timings
+FAINTEST = 1e-3  # of the brightest; a gap that was fainter is drawn there
+EVERY = 10  # of the draws, for the laws' bands
+
+
+class Rates(NamedTuple):
+    flux: Array
+    rate: Array
+    error: Array
+    duration: Array
+
+
+def _between(readings: Readings, pairs: Array) -> Rates:
+    (start, stop), period = readings.data.time[pairs].T, readings.value["period"][pairs]
+    return Rates(
+        mean_between(readings.data.time, readings.fitted["flux"], start, stop),
+        np.diff(1 / period)[:, 0] / (stop - start),
+        np.hypot(*(readings.error["period"][pairs] / period**2).T) / (stop - start),
+        stop - start,
+    )
+
+
+def _across_gaps(readings: Readings) -> Rates:
+    data = readings.data
+    timed = np.flatnonzero(data.has_period)
+    gaps = np.where(np.diff(data.segment_of(data.time[timed])), 0.0, np.diff(data.time[timed]))
+    is_long = gaps >= LONG_GAP * np.median(gaps[gaps > 0]) if gaps.any() else gaps > 0
+    return _between(readings, np.column_stack([timed[:-1], timed[1:]])[is_long])
+
+
+def _binned(rates: Rates) -> Rates:
+    """Means over time in bins of flux that hold equally many, with the errors of those means."""
+    bins = []
+    for rows in np.array_split(np.argsort(rates.flux), BINS):
+        flux, rate, _, duration = (column[rows] for column in rates)
+        weight = duration / duration.sum()
+        error = np.linalg.norm(weight * (rate - weight @ rate))
+        bins.append((weight @ flux, weight @ rate, error, duration.sum()))
+    return Rates(*np.transpose(bins))
+
+
+def _points(axis: Any, rates: Rates, factor: float, mark: str, label: str) -> None:
+    """Open where the star spins down."""
+    look = {"fmt": mark, "color": "black", "ecolor": "0.5", "markersize": 4, "elinewidth": 0.7}
+    for rows, face, text in (
+        (rates.rate >= 0, "black", ""),
+        (rates.rate < 0, "white", r", $\dot\nu<0$"),
+    ):
+        if rows.any():
+            x, y, error = factor * rates.flux[rows], rates.rate[rows], rates.error[rows]
+            axis.errorbar(x, y, error, markerfacecolor=face, label=label + text, zorder=4, **look)
+
+
+def draw_torque(axis: Any, laws: Sequence[LawFit], shown: LawFit) -> None:
+    """The timings and the fluxes are those of the law that is `shown`."""
+    readings, factor, label = (
+        Readings(shown.result),
+        1.0,
+        series_label(shown.result.observed_data, "flux"),
+    )
+    if has_distance(shown):
+        factor = float(np.median(np.concatenate([law.draws["luminosity_factor"] for law in laws])))
+        label = "$L$ (erg s$^{-1}$)"
+    rates, gaps = _between(readings, neighbouring_periods(readings.data)), _across_gaps(readings)
+    is_crowded, faintest = len(rates.flux) > MOST_POINTS, FAINTEST * readings.fitted["flux"].max()
+    rates = _binned(rates) if is_crowded else rates
+    gaps = (
+        gaps._replace(flux=gaps.flux.clip(faintest))
+        if len(gaps.flux) <= BINS
+        else Rates(*np.empty((4, 0)))
+    )
+    _points(axis, rates, factor, "o", "timings, binned" if is_crowded else "timings")
+    _points(axis, gaps, factor, "D", "across a gap")
+    seen = np.concatenate([rates.flux, gaps.flux]) if len(rates.flux) else readings.fitted["flux"]
+    grid, medians = np.geomspace(0.7 * seen.min(), 1.3 * seen.max(), 120), []
+    for k, law in enumerate(laws):
+        low, median, high = np.quantile(
+            law.spin_up(grid[:, None], EVERY), [0.05, 0.5, 0.95], axis=1
+        )
+        colour = style.CYCLE[k % len(style.CYCLE)]
+        axis.fill_between(factor * grid, low, high, color=colour, alpha=0.12, linewidth=0)
+        axis.plot(factor * grid, median, DASHES[k % 4], color=colour, label=style.plain(law.name))
+        medians.append(median)
+    axis.set(xscale="log", xlabel=label, ylabel=r"$\dot\nu$ (Hz s$^{-1}$)")
+    style.label_log_axis(axis)
+    values = np.concatenate([rates.rate, gaps.rate, np.median(medians, axis=0)])
+    style.signed_scale(axis, values, np.quantile(np.abs(values), 0.1))
+    axis.axhspan(axis.get_ylim()[0], 0, color="0.93", zorder=0, label="spin-down")

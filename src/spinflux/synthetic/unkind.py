@@ -1,0 +1,109 @@
+"""Transient pulsars that are as unkind as real ones. docs/fields.md lists the ways.
+
+Even numbers are single outbursts, timed only while bright. Odd ones are whole histories.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.signal import lfilter
+
+from spinflux.arrays import Array
+from spinflux.observations import Observations
+from spinflux.star import DAY, SOLAR_MASS, Star
+from spinflux.synthetic.wrong_laws import WRONG_LAWS, Magnetosphere, torque
+
+STEP = 0.125  # d
+FIELDS = (2e11, 2e13)  # G
+KINDS = ("outburst", "history")
+
+
+class UnkindPulsar(NamedTuple):
+    observations: Observations
+    kind: str
+    law: str
+    field: float  # G, at the pole
+
+
+def _between(low: float, high: float, rng: np.random.Generator) -> float:
+    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+
+def _about(median: float, dex: float, rng: np.random.Generator) -> float:
+    return float(median * 10 ** rng.normal(0, dex))
+
+
+def _red_noise(count: int, days: float, rng: np.random.Generator) -> Array:
+    """With an rms of 1."""
+    kept, kicks = np.exp(-STEP / days), rng.standard_normal(count)
+    kicks[1:] *= np.sqrt(1 - kept * kept)
+    return lfilter([1.0], [1.0, -kept], kicks)
+
+
+def _light_curve(is_history: bool, rng: np.random.Generator) -> tuple[Array, Array]:
+    """The days, and the luminosity over that of the highest peak."""
+    peaks = 30 + np.cumsum([0, *rng.uniform(130, 260, 2 * is_history)])
+    days = np.arange(0, peaks[-1] + 70, STEP)
+    heights = rng.permutation([1.0, *(_between(0.15, 0.8, rng) for _ in peaks[1:])])
+    course = np.full(len(days), _between(1e-5, 1e-3, rng))
+    for peak, height in zip(peaks, heights, strict=True):
+        since = (days - peak) / np.where(days < peak, rng.uniform(5, 10), rng.uniform(12, 22))
+        course += height * np.exp(-0.5 * since * since)
+    return days, course * np.exp(rng.uniform(0.05, 0.2) * _red_noise(len(days), 4.0, rng))
+
+
+def _seen(course: Array, rng: np.random.Generator) -> Array:
+    """The flux in one band: the spectrum changes with the luminosity, and clouds pass."""
+    band = course * (course / 0.3).clip(1e-2) ** rng.uniform(-0.12, 0.12)
+    clouds = np.maximum(_red_noise(len(course), _between(2, 20, rng), rng) - 0.5, 0.0)
+    return band * np.exp(-rng.uniform(0.0, 1.0) * clouds)
+
+
+def unkind_pulsar(seed: int, number: int) -> UnkindPulsar:
+    """It depends on these two alone."""
+    rng, is_history = np.random.default_rng([seed, number]), bool(number % 2)
+    law = list(WRONG_LAWS)[number // 2 % len(WRONG_LAWS)]
+    star = Star(
+        _about(1.4 * SOLAR_MASS, 0.06, rng), _about(1.2e6, 0.035, rng), _about(1.3e45, 0.1, rng)
+    )
+    field, factor = _between(*FIELDS, rng), _between(1.5, 3.0, rng) ** rng.choice([-1, 1])
+    disk = Magnetosphere(
+        star, field * star.radius**3 / 2, _between(0.5, 1.0, rng), _between(0.06, 2.0, rng), factor
+    )
+    days, course = _light_curve(is_history, rng)
+    peak = _between(1e37, 1.5e38, rng)
+    q = peak * course / star.luminosity(1.0, _about(1.0, 0.1, rng))
+    # The period is the one at which the propeller sets in at 0.5 to 10% of the peak.
+    edge = disk.xi * (disk.mu**4 / (2 * star.gm * (_between(0.005, 0.1, rng) * q.max()) ** 2)) ** (
+        1 / 7
+    )
+    omega = np.sqrt(star.gm / edge**3)
+
+    rate = torque(WRONG_LAWS[law], disk, q, omega) / (2 * np.pi * star.inertia)
+    rate *= 1 + rng.uniform(0.03, 0.2) * _red_noise(len(days), _between(3, 60, rng), rng)
+    rate += _between(2e-13, 2e-12, rng) * _red_noise(len(days), _between(0.3, 1.5, rng), rng)
+    frequency = omega / (2 * np.pi) + np.cumsum(rate) * STEP * DAY
+
+    # A history is seen every other day, which keeps its fits short.
+    rows = np.arange(0, len(days), round((1 + is_history) / STEP))
+    seen = _seen(course, rng)[rows]
+    is_timed = (
+        seen > (_between(0.02, 0.06, rng) if is_history else rng.uniform(0.15, 0.3)) * seen.max()
+    )
+    timing_error = _between(3e-8, 2e-7, rng) / np.sqrt(seen.clip(0.02))
+    timed = frequency[rows] + rng.uniform(1, 3) * timing_error * rng.standard_normal(len(rows))
+    flux_error = np.hypot(_between(0.005, 0.025, rng), 0.02 * seen)
+    dropouts = np.where(rng.random(len(rows)) < 0.03, rng.uniform(0, 0.5, len(rows)), 1.0)
+    flux = seen * dropouts + rng.uniform(1, 2) * flux_error * rng.standard_normal(len(rows))
+    # The distance and the conversion are off by their usual errors.
+    stated = np.where(rng.random(len(rows)) < 0.15, np.nan, peak * _about(1.0, 0.14, rng))
+    period = np.where(is_timed, 1 / timed, np.nan)
+    data = Observations(
+        days[rows] * DAY,
+        period,
+        timing_error * period**2,
+        flux * stated,
+        flux_error * stated,
+        name=f"pulsar {number}",
+    )
+    return UnkindPulsar(data.rows(data.has_period | data.has_flux), KINDS[is_history], law, field)

@@ -1,0 +1,29 @@
+"""The study of wrong laws, from its entry in the config to the settings of its jobs."""
+
+from dataclasses import dataclass
+
+from spinflux.inference.seeds import derive_seed
+from spinflux.inference.settings import SamplerSettings
+from spinflux.workflow.entries import Entry
+
+PER_JOB = 4
+# The interval's ends need no more than this.
+LIGHT = {"live_points": 128, "effective_samples": 1000}
+
+
+@dataclass(frozen=True)
+class WrongLaws:
+    pulsars: int
+    seed: int
+    sampler: SamplerSettings
+
+    @property
+    def batches(self) -> list[str]:
+        starts = range(0, self.pulsars, PER_JOB)
+        return [f"{first}-{min(first + PER_JOB, self.pulsars)}" for first in starts]
+
+
+def plan_wrong_laws(config: Entry) -> WrongLaws:
+    entry = config.get("wrong_laws", {})
+    sampler = SamplerSettings(**config["sampler"] | LIGHT | entry.get("sampler", {}))
+    return WrongLaws(entry.get("pulsars", 64), derive_seed(config["seed"], "wrong_laws"), sampler)
