@@ -3,7 +3,7 @@
 seed: 1
 
 # What plain `snakemake` builds. The others are calibration, nonlinear_study,
-# ensembles and cyclotron.
+# ensembles, cyclotron, population and wrong_laws.
 targets: [paper, sources]
 
 # Your own pulsars. config/examples has full entries. For a field, write
@@ -158,15 +158,25 @@ calibration:
       tau_q: {log_uniform: [10, 40]}
       rms_q: {log_uniform: [0.8, 1.6]}
       smoothness_q: {log_uniform: [0.1, 1]}
-      tau_wander: {log_uniform: [1, 12]}
+      tau_wander: {log_uniform: [1, 100]}
       rms_wander: {log_uniform: [0.02, 0.3]}
       period_err_floor: {log_uniform: [2.0e-6, 3.0e-5]}
       flux_err_scale: {log_uniform: [0.7, 2]}
+      torque_factor: {log_normal: [1, 0.4]}
+      reversal_factor: {log_normal: [1, 0.17]}
+      sharpness: {log_uniform: [1, 10]}
+      brake: {log_normal: [0.3, 0.4]}
+      torque_noise: {log_uniform: [1.0e-13, 3.0e-12]}
+      tau_scatter: {log_uniform: [1, 30]}
+      rms_scatter: {log_uniform: [0.02, 0.3]}
   disequilibrium_wrong:
     <<: [&wrong {realizations: 20, priors: {rho_qs: 0.6}, sampler: *lighter}, *calibrated]
   propeller_wrong: {<<: [*wrong, *calibrated_propeller]}
   trapping_wrong: {<<: [*wrong, *calibrated_trapping]}
-  ghosh_lamb_wrong: {<<: [{priors: {luminosity_factor: 2}}, *wrong, *calibrated_dipole]}
+  ghosh_lamb_wrong: {<<: [{priors: {rms_scatter: 0.01}}, *wrong, *calibrated_dipole]}
+
+# The target `wrong_laws`. Each pulsar is fitted with the allowances and without.
+wrong_laws: {pulsars: 64}
 
 # The target `nonlinear_study`.
 nonlinear_study:

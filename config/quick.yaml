@@ -21,7 +21,7 @@ sources:
     predict: [7.2e+6]
     priors:
       {flux_mean: 5.0e+36, tau_q: 30, rms_q: 1.5, smoothness_q: 0.2, tau_wander: 3, rms_wander: 0.03,
-       period_err_floor: 0, flux_err_scale: 1}
+       period_err_floor: 0, flux_err_scale: 1, rms_scatter: null, sharpness: 2, torque_noise: 0}
 
 coherence:
   simulated:

@@ -32,3 +32,10 @@ def public_data():
     if not (folder / "4u1538").is_dir():
         pytest.skip("the public data are absent; set SPINFLUX_DATA to their folder")
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def crashes_are_not_kept():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("spinflux.fitting.fit.KEEP_UNEXAMINED", False)
+        yield

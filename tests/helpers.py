@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+import spinflux
 from spinflux.models import get_model
 from spinflux.synthetic.realization import realize
 from spinflux.synthetic.truths import resolve_priors
@@ -69,6 +70,16 @@ def known_outburst(model, truth):
     """The true parameters, but for swings of Q that are wide enough for the outburst."""
     swings = {"flux_mean": 5e36, "tau_q": 30.0, "rms_q": 1.5, "smoothness_q": 0.2}
     return true_parameters(model, truth) | swings | {"period_err_floor": 0.0, "flux_err_scale": 1.0}
+
+
+# Every allowance, as a synthetic source's parameters.
+ALLOWED = {"torque_factor": 1.5, "reversal_factor": 0.8, "sharpness": 3.0, "brake": 0.4}
+ALLOWED |= {"torque_noise": 5e-13, "tau_scatter": 4.0, "rms_scatter": 0.15}
+
+
+def fit_exactly(*arguments, **options):
+    """A fit that takes the law and the light curve as exact, as an injection's are."""
+    return spinflux.fit(*arguments, allowances=False, **options)
 
 
 def around(value, factor=10):

@@ -148,7 +148,7 @@ def history_log_likelihood(data, model, p, count=20_000, step=86400.0, seed=0):
 
 
 def _integrated(tau, variance, dt):
-    """Of a mean-reverting variable: its decay, and the new covariances of its integral and itself."""
+    """A mean-reverting variable's decay, and the new covariances of its integral and itself."""
     kept = np.exp(-dt / tau)
     of_sum = variance * tau**2 * (2 * dt / tau - 3 + 4 * kept - kept**2)
     return kept, max(of_sum, 0.0), variance * tau * (1 - kept) ** 2, variance * (1 - kept**2)

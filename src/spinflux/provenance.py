@@ -4,7 +4,6 @@ import functools
 import hashlib
 import platform
 import re
-from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
 
@@ -21,8 +20,10 @@ def versions() -> dict[str, str]:
     return own | {name: metadata.version(name) for name in LIBRARIES}
 
 
-def _imported_by(file: Path) -> Iterator[Path]:
-    for module, names in _IMPORT.findall(file.read_text("utf-8")):
+@functools.cache  # by content and never by path, since a law may be edited between two fits
+def _imports_in(source: bytes) -> list[Path]:
+    found: list[Path] = []
+    for module, names in _IMPORT.findall(source.decode("utf-8", "replace")):
         parts = module.split(".")[1:]
         folder = PACKAGE.joinpath(*parts)
         candidates = [PACKAGE.joinpath(*parts[:n], "__init__.py") for n in range(len(parts) + 1)]
@@ -30,16 +31,21 @@ def _imported_by(file: Path) -> Iterator[Path]:
         candidates.append(folder.with_suffix(".py"))
         # A law may be imported by the path that a release gave it, without its folder.
         candidates += [file.parent / "laws" / file.name for file in candidates]
-        yield from filter(Path.is_file, candidates)
+        found += filter(Path.is_file, candidates)
+    return found
+
+
+def code_digest(*entries: Path) -> str:
+    """A checksum of these files and of every module of the package that they import."""
+    return _digest(*(entry.read_bytes() for entry in entries))
 
 
 @functools.cache
-def code_digest(*entries: Path) -> str:
-    """A checksum of these files and of every module of the package that they import."""
-    found, waiting = set(), list(entries)
+def _digest(*sources: bytes) -> str:
+    found, waiting = set(), list(sources)
     while waiting:
-        if (file := waiting.pop().resolve()) not in found:
-            found.add(file)
-            waiting.extend(_imported_by(file))
+        if (source := waiting.pop()) not in found:
+            found.add(source)
+            waiting.extend(file.read_bytes() for file in _imports_in(source))
     # Sorted by content, so that it does not matter where the package is installed.
-    return hashlib.sha256(b"".join(sorted(file.read_bytes() for file in found))).hexdigest()[:16]
+    return hashlib.sha256(b"".join(sorted(found))).hexdigest()[:16]

@@ -56,6 +56,7 @@ _SHARED = [
         for n in numbers
     ),
     Quantity("q_mean", r"\bar{Q}", "g s-1", "mean accretion rate"),
+    Quantity("s_mean", r"\bar{S}", "g cm-1 s-2", "mean Maxwell stress"),
     Quantity("eta_mean", r"\bar{\eta}", "", "mean radiative efficiency"),
     Quantity("eta0", r"\eta_0", "", "radiative efficiency (propeller: its ceiling)"),
     Quantity("r_inner", r"R_\mathrm{in}", "cm", "inner radius of the disk in the mean state"),

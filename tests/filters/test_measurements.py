@@ -5,7 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from dense import averaged_linear
-from helpers import LIGHT, TABLE1, around, inject, known_outburst, outburst, true_parameters
+from helpers import (
+    LIGHT,
+    TABLE1,
+    around,
+    fit_exactly,
+    inject,
+    known_outburst,
+    outburst,
+    true_parameters,
+)
 from scipy import stats
 
 import spinflux
@@ -32,7 +41,7 @@ def test_segments_are_independent_but_for_the_parameters():
     apart = sum(spinflux.log_likelihood(part, "ho", p, max_step=2e5) for part in parts)
     assert spinflux.log_likelihood(both, "ho", p, max_step=2e5) == pytest.approx(apart, abs=1e-4)
     assert spinflux.log_likelihood(replace(both, segments=()), "ho", p, max_step=2e5) < apart - 100
-    joined, alone = (spinflux.fit(d, "ho", p, max_step=2e5).tracking for d in (both, parts[0]))
+    joined, alone = (fit_exactly(d, "ho", p, max_step=2e5).tracking for d in (both, parts[0]))
     np.testing.assert_allclose(joined.smoothed_mean[:60, 1], alone.smoothed_mean[:, 1], atol=1e-4)
 
 
@@ -51,7 +60,7 @@ def test_each_instrument_has_its_own_unit_and_errors(model):
     own = {"conversion_ratio_2": 40, "flux_err_scale_2": 2}
     expected = spinflux.log_likelihood(data, model, p) + second.sum() * np.log(40)
     assert spinflux.log_likelihood(two, model, p | own) == pytest.approx(expected, abs=1e-4)
-    result = spinflux.fit(
+    result = fit_exactly(
         two, model, p | {"flux_err_scale_2": 2, "period_err_floor_2": None}, sampler=LIGHT
     )
     ratio = result.posterior.conversion_ratio_2.values
@@ -75,7 +84,7 @@ def test_windows_remove_the_bias_of_taking_averages_for_instants():
         data, states, truth = outburst(number=number, **changes)
         p = known_outburst("ho", truth) | {"smoothness_q": 1.0}
         for kind, own in (("windows", data), ("instants", replace(data, start=None, stop=None))):
-            found = spinflux.fit(own, "ho", p, max_step=2e5, states=False).tracking
+            found = fit_exactly(own, "ho", p, max_step=2e5, states=False).tracking
             true = states["omega"] * found.attrs["period_reference"] / (2 * np.pi) - 1
             misses[kind].append((found.smoothed_mean[:, 0] - true) / found.smoothed_sd[:, 0])
     windows, instants = (np.sqrt(np.mean(np.square(scores))) for scores in misses.values())
@@ -118,7 +127,7 @@ def test_wild_points_hardly_move_mu_and_are_listed():
             )
             moved[tails].append(abs(found - clean) / sigma)
     assert max(moved[True]) < 0.5 < np.mean(moved[False])
-    result = spinflux.fit(spoilt, "ho", p, heavy_tails=True, states=False)
+    result = fit_exactly(spoilt, "ho", p, heavy_tails=True, states=False)
     listed = [line.split(",") for line in wild_table(result).splitlines()[1:]]
     times = [float(row[2]) for row in listed if row[0] == "period"]
     np.testing.assert_allclose(times, data.time[kicks[0] != 0])
@@ -129,7 +138,7 @@ def test_guessed_errors_are_fitted():
     data, _, truth = outburst()
     guess = (Instrument("a", guessed_errors=("period",)),)
     data = replace(data, period_err=20 * data.period_err, instruments=guess)
-    result = spinflux.fit(data, "ho", known_outburst("ho", truth), sampler=LIGHT, states=False)
+    result = fit_exactly(data, "ho", known_outburst("ho", truth), sampler=LIGHT, states=False)
     assert 0.03 < result.posterior.period_err_scale.median() < 0.08
 
 
@@ -139,7 +148,7 @@ def test_a_prediction_uses_the_light_curve_past_the_last_timing():
         data, states, truth = outburst(number=number)
         hidden = replace(data, period=np.where(np.arange(60) < 15, data.period, np.nan))
         p = known_outburst("ho", truth) | {"mu": around(truth["mu"], 1.02)}
-        result = spinflux.fit(hidden, "ho", p, predict=data.time[[23]], sampler=LIGHT)
+        result = fit_exactly(hidden, "ho", p, predict=data.time[[23]], sampler=LIGHT)
         low, _, median, _, high = result.predictions.period.values[0]
         true = 2 * np.pi / states["omega"][23]
         line = stats.linregress(data.time[10:15], data.period[10:15])
@@ -155,7 +164,8 @@ def test_a_failure_after_sampling_keeps_the_posterior(regular, monkeypatch):
         raise MemoryError("no room")
 
     monkeypatch.setattr("spinflux.fitting.examination.bands", fail)
-    result = spinflux.fit(regular, priors=TABLE1 | {"gamma_q": around(1e-7)}, sampler=LIGHT)
+    monkeypatch.setattr("spinflux.fitting.fit.KEEP_UNEXAMINED", True)
+    result = fit_exactly(regular, priors=TABLE1 | {"gamma_q": around(1e-7)}, sampler=LIGHT)
     assert result.posterior.gamma_q.std() > 0 and result.summary.converged
     assert "MemoryError: no room" in result.diagnostics.attrs["verdict"]
 

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import LIGHT, around, inject, true_parameters
+from helpers import LIGHT, around, fit_exactly, inject, known_outburst, outburst, true_parameters
 from scipy import stats
 
 import spinflux
@@ -11,6 +11,7 @@ from spinflux.filters.states import Draws
 from spinflux.fitting.diagnostics.findings import Findings
 from spinflux.fitting.diagnostics.modes import label_modes
 from spinflux.fitting.diagnostics.of_posterior import several_modes
+from spinflux.fitting.wording import finding
 from spinflux.inference.cube import Cube
 from spinflux.reports.all_sources import source_rows
 from spinflux.reports.parameters import parameter_rows, raised
@@ -43,6 +44,21 @@ def test_outliers_fail_normality(clean):
     flux = data.flux * np.where(np.arange(len(data)) % 100 == 50, 1.5, 1)
     found, result = warnings_of(replace(data, flux=flux), truth, {"sigma_eta": around(7e-5)})
     assert "poor_fit" in found and p_value(result, "flux", "normality") < 1e-6
+
+
+def test_a_reading_far_from_the_fit_is_named():
+    data, _, truth = outburst()
+    dropped = replace(
+        data, flux=np.where(np.arange(60) == 20, data.flux - 20 * data.flux_err, data.flux)
+    )
+    clean, spoilt = (
+        fit_exactly(d, "ho", known_outburst("ho", truth) | {"smoothness_q": 1})
+        for d in (data, dropped)
+    )
+    assert "outliers" not in raised(clean)
+    assert (
+        f"at {data.time[20]:.10g}, by -" in spoilt.diagnostics.warning.sel(check="outliers").item()
+    )
 
 
 def test_an_orbit_fails_autocorrelation_and_the_spectrum(clean):
@@ -90,7 +106,7 @@ def test_a_light_mode_that_is_unphysical_is_named(clean):
     by_mode |= {"rms_q": [0.1] * 3, "rms_eta": [0.1] * 3}
     draws = {name: np.array(values)[modes] for name, values in by_mode.items()}
     found = Findings(Likelihood(clean[0]), Cube({}), None, None, Draws(draws, {}), None, {}, modes)
-    warning = several_modes(found)
+    warning = finding(list(several_modes(found)))
     assert "Mode 2 has an efficiency above 1. Mode 3 has fluctuations too large" in warning
     assert "Mode 1" not in warning
 

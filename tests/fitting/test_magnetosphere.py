@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import inject, known_outburst, outburst, plan_with, true_parameters
+from helpers import ALLOWED, inject, known_outburst, outburst, plan_with, true_parameters
 from scipy import stats
 
 import spinflux
@@ -74,7 +74,9 @@ def test_the_regimes_of_an_outburst_are_recovered_and_move_with_the_field():
     assert np.count_nonzero(true > 0.1) >= 3
     misses = []
     for mu in (truth["mu"], 2 * truth["mu"]):
-        rows = table(data, "ho", known_outburst("ho", truth) | {"mu": mu}, begins)
+        rows = table(
+            data, "ho", known_outburst("ho", truth) | dict.fromkeys(ALLOWED) | {"mu": mu}, begins
+        )
         medians = [rows[regime]["median"] for regime in ("ordered_unstable", *begins)]
         misses.append(np.abs(medians - true).max())
     assert misses[0] < 0.05 and misses[1] > 0.2

@@ -18,31 +18,28 @@ def gaussian(values, *_):
     return -0.5 * sum(((values[name] - 0.5) / WIDTH) ** 2 for name in NAMES)
 
 
-def start(likelihood, cheap, seed, dlogz=0.5):
-    target = Target(likelihood, Cube(dict.fromkeys(NAMES, Prior("uniform", 0, 1))), cheap)
+def start(likelihood, seed, dlogz=0.5):
+    target = Target(likelihood, Cube(dict.fromkeys(NAMES, Prior("uniform", 0, 1))))
     return target, NestedRun(128, 20, dlogz, np.random.default_rng(seed))
 
 
-def run(likelihood, cheap, seed):
-    target, nested = start(likelihood, cheap, seed)
+def run(likelihood, seed):
+    target, nested = start(likelihood, seed)
     list(nested.advance(target))
     return nested.samples()
 
 
-@pytest.mark.parametrize("cheap", [False, True])
-def test_the_evidence_is_right_however_far_the_halving_goes(cheap):
-    runs = [run(gaussian, cheap, seed) for seed in range(8)]
+def test_the_evidence_and_the_width_are_right():
+    runs = [run(gaussian, seed) for seed in range(8)]
     error = np.mean([one.log_evidence_err for one in runs]) / len(runs) ** 0.5
     miss = np.mean([one.log_evidence for one in runs]) - EVIDENCE
     assert abs(miss) < 3 * error < np.log(2)  # which one halving too many would add
-    # Only the longer halving keeps its dead points; the other lacks their light tail.
     width = np.mean([one.weight @ (one.cube - 0.5) ** 2 for one in runs]) ** 0.5
-    assert (width == pytest.approx(WIDTH, rel=0.05)) == cheap
+    assert width == pytest.approx(WIDTH, rel=0.05)
 
 
-@pytest.mark.parametrize("cheap", [False, True])
-def test_a_run_resumes_from_any_step_to_the_same_samples(cheap):
-    target, nested = start(gaussian, cheap, 1, dlogz=0.1)
+def test_a_run_resumes_from_any_step_to_the_same_samples():
+    target, nested = start(gaussian, 1, dlogz=0.1)
     saved = [pickle.dumps(nested) for _ in nested.advance(target)]
     assert len(saved) > 10
     for resumed in map(pickle.loads, saved):
@@ -50,8 +47,7 @@ def test_a_run_resumes_from_any_step_to_the_same_samples(cheap):
         np.testing.assert_array_equal(resumed.samples().cube, nested.samples().cube)
 
 
-@pytest.mark.parametrize("cheap", [False, True])
-def test_a_flat_top_ends_the_run(cheap):
-    found = run(lambda values, *_: np.minimum(gaussian(values), -50.0), cheap, 1)
+def test_a_flat_top_ends_the_run():
+    found = run(lambda values, *_: np.minimum(gaussian(values), -50.0), 1)
     ball = 4 / 3 * np.pi * (10 * WIDTH) ** 3
     assert found.log_evidence == pytest.approx(-50 + np.log(ball), abs=0.7)

@@ -1,14 +1,20 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from helpers import outburst
+from helpers import ALLOWED, known_outburst, outburst
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+import spinflux
 from spinflux.filters.likelihood import Likelihood
 from spinflux.fitting.priors import complete_priors
 from spinflux.inference.cube import Cube, Cycle
+from spinflux.inference.frame import Frame
 from spinflux.inference.priors import parse_prior
+from spinflux.models import DIPOLE
+from spinflux.models.flows.fixed_dipole import POWERS
 from spinflux.quantities import Quantity
 
 POSITIVE = Quantity("x", "x")
@@ -38,9 +44,11 @@ def coupled():
 
 def test_couplings_leave_the_joint_prior_as_it_is(coupled):
     cube = coupled[1]
-    draws = cube.parameters(np.random.default_rng(0).random((20_000, cube.dimensions)))
-    shares = np.array([cube.priors[name].share_below(draws[name]) for name in cube.free])
-    assert cube.dimensions == len(cube.free) - 5
+    draws = cube.parameters(np.random.default_rng(0).random((40_000, cube.dimensions)))
+    allowed = np.isfinite(draws["mu"])
+    assert allowed.mean() == pytest.approx(np.exp(cube.log_volume), abs=0.01)
+    shares = np.array([cube.priors[name].share_below(draws[name][allowed]) for name in cube.free])
+    assert cube.dimensions == len(cube.free) - 7
     assert min(stats.kstest(own, "uniform").pvalue for own in shares) > 1e-3
     assert np.abs(np.corrcoef(shares) - np.eye(len(shares))).max() < 0.03
 
@@ -48,18 +56,50 @@ def test_couplings_leave_the_joint_prior_as_it_is(coupled):
 def test_braking_gives_the_inertia_an_axis_of_its_own(coupled):
     likelihood, plain = coupled
     braked = complete_priors(likelihood, {"ellipticity": "free"})
-    assert plain.axes["inertia"] == plain.axes["xi"]
-    assert braked.axes["inertia"] != braked.axes["xi"] == braked.axes["mass"]
+    assert plain.axes["inertia"] == plain.axes["eta"]
+    assert braked.axes["inertia"] != braked.axes["eta"] == braked.axes["mass"]
 
 
-def test_the_likelihood_is_smooth_along_the_shared_axis(coupled):
+@pytest.mark.parametrize("model", DIPOLE)
+@pytest.mark.parametrize("name", sorted(POWERS.keys() - {"distance", "conversion"}))
+def test_equal_products_give_equal_likelihoods_with_every_part_on(model, name):
+    data, _, truth = outburst(parameters=ALLOWED)
+    data = replace(data, propeller_luminosity=2e36)
+    p = known_outburst("ho", truth) | {"luminosity_factor": 1.0}
+    changed, powers = p | {name: 1.3 * p[name]}, POWERS[name]
+    undone = dict(changed)
+    for other, power in (
+        ("torque_factor", powers.scale),
+        ("mu", powers.moment),
+        ("brake", powers.brake),
+    ):
+        undone[other] = undone[other] / 1.3**power
+    first, control, second = (spinflux.log_likelihood(data, model, x) for x in (p, changed, undone))
+    assert second == pytest.approx(first, rel=1e-9) and abs(control - first) > 1e-3
+
+
+@pytest.mark.parametrize("name", ["xi", "eta"])
+def test_the_likelihood_is_smooth_along_a_shared_axis(coupled, name):
     likelihood, cube = coupled
     points = np.full((50, cube.dimensions), 0.5)
-    points[:, cube.axes["xi"]] += np.linspace(0, 1e-3, 50)
+    points[:, cube.axes[name]] += np.linspace(0, 1e-3, 50)
+    points[:, cube.axes["mu"]] = 0.4
     draws = cube.parameters(points)
-    assert np.ptp(np.log(draws["xi"])) > 0.5  # each point is quite another star
+    assert np.ptp(np.log(draws[name])) > 0.5  # each point is quite another star
     steps = np.abs(np.diff(likelihood(draws))).max()
     assert steps < 0.01 * np.abs(np.diff(likelihood(draws | {"mu": draws["mu"][0]}))).max()
+
+
+@pytest.mark.parametrize("stretched", [[], [0], [0, 1, 2]])
+def test_a_frame_maps_back_and_keeps_the_priors_mass(stretched):
+    rng = np.random.default_rng(0)
+    cube = rng.beta([0.9, 2, 3], [2, 2, 1.5], (2000, 3))
+    frame = Frame(cube, np.full(2000, 1 / 2000), stretched)
+    np.testing.assert_allclose(frame.to_cube(frame.from_cube(cube))[0], cube, atol=1e-9)
+    wide = stats.multivariate_t(np.zeros(3), 2 * np.eye(3), df=3, seed=1)
+    back, log_prior = frame.to_cube(points := wide.rvs(100_000))
+    inside = ((back >= 0) & (back <= 1)).all(axis=1)
+    assert np.mean(inside * np.exp(log_prior - wide.logpdf(points))) == pytest.approx(1, abs=0.02)
 
 
 def test_a_cycle_is_cut_opposite_the_sample():

@@ -19,7 +19,7 @@ BROAD, NARROW, LEAD = 0.02, 0.003, 40.0
 
 
 class TwoModes:
-    dimensions, calls, cheap = 3, 0, False
+    dimensions, calls, rows = 3, 0, 1
 
     def __call__(self, cube):
         self.calls += len(cube)
@@ -124,5 +124,7 @@ def test_explorations_that_disagree_are_reported_and_widen_the_error(regular, mo
 def test_which_parameters_are_scouted(regular, model, names):
     likelihood = Likelihood(regular, model)
     cube = complete_priors(likelihood, {})
-    fine, coarse = ([cube.free[axis] for axis in axes] for axes in scouted_axes(likelihood, cube))
+    fine, coarse = (
+        [cube.free[axis] for axis in axes] for axes in scouted_axes(likelihood, cube)[:2]
+    )
     assert fine == names and {"sigma_q", "sigma_s"} <= set(coarse)

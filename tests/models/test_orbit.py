@@ -2,7 +2,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import LIGHT, TABLE1, inject, known_outburst, outburst, scores, true_parameters
+from helpers import (
+    LIGHT,
+    TABLE1,
+    fit_exactly,
+    inject,
+    known_outburst,
+    outburst,
+    scores,
+    true_parameters,
+)
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import brentq
@@ -78,7 +87,7 @@ def test_every_element_is_found_from_wide_priors(orbiting):
     data, truth, known = orbiting
     sampler = LIGHT | {"live_points": 128, "walk_steps": 20}
     wide = {"orbit_period": {"log_uniform": [5, 60]}}
-    result = spinflux.fit(data, "ho", known | wide, sampler=sampler, predict=[90 * 86400])
+    result = fit_exactly(data, "ho", known | wide, sampler=sampler, predict=[90 * 86400])
     assert np.abs(scores(result, truth, list(ORBIT)[:3])).max() < 3
     for name, cycle in (("orbit_omega", 360), ("orbit_t90", 17)):
         draws = result.posterior[name].values  # in one piece, though it lies across the cut
@@ -94,14 +103,14 @@ def test_every_element_is_found_from_wide_priors(orbiting):
 def test_an_orbit_that_is_left_in_is_named(orbiting):
     data, _, known = orbiting
     priors = known | {"rms_wander": {"log_uniform": [0.01, 100]}}
-    warning = spinflux.fit(data, "ho", priors, sampler=LIGHT, states=False).diagnostics.warning
+    warning = fit_exactly(data, "ho", priors, sampler=LIGHT, states=False).diagnostics.warning
     period = warning.sel(check="periodic").item().split("every ")[1].split(" d")[0]
     assert float(period) == pytest.approx(17, rel=0.05)
-    control = spinflux.fit(outburst().observations, "ho", priors, sampler=LIGHT, states=False)
+    control = fit_exactly(outburst().observations, "ho", priors, sampler=LIGHT, states=False)
     assert "periodic" not in raised(control)
 
 
 def test_an_orbit_for_a_corrected_spin_is_refused(orbiting):
     data, _, known = orbiting
     with pytest.raises(spinflux.InputError, match="corrected for the orbit already"):
-        spinflux.fit(replace(data, orbit_corrected=True), "ho", known | ORBIT)
+        fit_exactly(replace(data, orbit_corrected=True), "ho", known | ORBIT)

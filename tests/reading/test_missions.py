@@ -212,3 +212,18 @@ def test_one_band_of_a_vector(tmp_path):
     path = write(tmp_path / "lc", hdu(CURVE | bands, MJDREF=58000))
     data = spinflux.read(path, columns={"flux": "RATE band 2"})
     assert (data.flux, data.flux_err) == (2, 0.2)
+
+
+def test_gbms_non_detections_are_limits_on_the_flux(public_data):
+    data = spinflux.read(public_data / "oao1657/gbm.fits")
+    assert (data.has_period.sum(), data.is_limit.sum()) == (542, 375)  # one row has no amplitude
+    assert not data.has_period[data.is_limit].any()
+
+
+def test_a_row_without_a_pulsation_gives_a_limit_and_no_spin(tmp_path):
+    rows = ["PSRTIME,FREQUENCY,FREQUENCY_ERR,DETECTED,AMPLITUDE,AMPLITUDE_ERR"]
+    rows += ["55000,0.1,1e-7,1,2,0.1", "55002,0.13,0,0,0.3,0", "55004,0.1,1e-7,1,2,0.1"]
+    (path := tmp_path / "gbm.csv").write_text("\n".join(rows))
+    data = spinflux.read(path)
+    assert data.is_limit.tolist() == [False, True, False] == (~data.has_period).tolist()
+    assert data.flux[1] / data.flux[0] == pytest.approx(0.15)

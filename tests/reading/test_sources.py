@@ -11,6 +11,7 @@ from spinflux.fitting.settings import FitSettings
 from spinflux.models.terms.orbit import elements
 from spinflux.reading.sources.assembly import assemble, check_fittable
 from spinflux.reading.sources.selection import interval
+from spinflux.units import KEV
 from spinflux.workflow.schema import load_yaml
 
 KPC = 3.0856775814913674e21
@@ -207,6 +208,33 @@ def test_settings_for_a_flux_in_kev_may_count_in_kev_or_in_erg(in_kev):
         settings = FitSettings(priors={"flux_mean": {"log_uniform": ends}})
         prior = prepare(Likelihood(per_kev, "linear"), settings)[0].priors["flux_mean"]
         assert prior.a / 1.602176634e-9 == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("model", "name", "written", "expected"),
+    [
+        ("linear", "flux_mean", {"normal": [5, 1]}, (5 * KEV, KEV)),
+        ("linear", "flux_mean", {"log_normal": [5, 0.2]}, (5 * KEV, 0.2)),
+        ("linear", "flux_mean", {"log_normal": [8e-9, 0.2]}, (8e-9, 0.2)),
+        ("power_law", "flux_pivot", 5, (5 * KEV, 0)),
+        ("ho", "conversion", {"log_normal": [3 * KEV, 0.2]}, (3, 0.2)),
+    ],
+)
+def test_every_kind_of_prior_may_count_in_kev(in_kev, model, name, written, expected):
+    data = assembled(**in_kev("flux"), distance="1 kpc")[0]
+    prior = prepare(Likelihood(data, model), FitSettings(priors={name: written}))[0].priors[name]
+    assert (prior.a, prior.b) == pytest.approx(expected, rel=1e-9, abs=0)
+
+
+def test_the_propellers_luminosity_needs_a_distance(files):
+    with pytest.raises(spinflux.InputError, match=r"`propeller_luminosity`.*`distance`"):
+        assembled(**files, models=["ho"], propeller_luminosity="1.4e36 erg/s")
+    scale = {"distance": "1 kpc", "conversion": 1e-8, "conversion_err": 0}
+    stated = {"propeller_luminosity": "1.4e36 erg/s", "propeller_luminosity_err": "1.4e28 W"}
+    data = assembled(**files, **scale, **stated, models=["ho"])[0]
+    assert (data.propeller_luminosity, data.propeller_luminosity_err) == pytest.approx(
+        (1.4e36, 0.1)
+    )
 
 
 def test_a_distance_alone_makes_no_luminosity_of_a_pulsed_flux(in_kev):

@@ -3,12 +3,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import LIGHT, around, inject, known_outburst, outburst, true_parameters
+from helpers import LIGHT, around, fit_exactly, inject, known_outburst, outburst, true_parameters
 
-import spinflux
-from spinflux.models import get_model
-from spinflux.reports.field import CAUSES, LawFit, field_rows, line_field
+from spinflux.reports.field import CAUSES, field_rows, line_field
 from spinflux.reports.field_verdict import field_verdict
+from spinflux.reports.law_fit import LawFit
 from spinflux.reports.parameters import raised
 from spinflux.reports.source_folder import describe_field
 from spinflux.reports.verdict import verdict
@@ -24,7 +23,7 @@ def fit(model, data, truth, **priors):
     known = known_outburst("ho", truth)
     given = {name: known[name] for name in (*SWINGS, "period_err_floor", "flux_err_scale")}
     given["flux_mean"] = known["flux_mean"] / PER_COUNT
-    return spinflux.fit(data, model, given | priors, sampler=LIGHT | {"live_points": 96})
+    return fit_exactly(data, model, given | priors, sampler=LIGHT | {"live_points": 96})
 
 
 @pytest.fixture(scope="module")
@@ -62,19 +61,8 @@ def test_the_variance_goes_to_the_assumption_that_is_wide(rates):
     assert np.log(row["b_q95"] / row["b_q05"]) == pytest.approx(0.9 * 7 / 4 * np.log(2.7), rel=0.1)
 
 
-def test_the_reconciling_xi_and_distance_give_the_same_torque(laws):
-    law, line = laws[0], 2e12
-    p = {name: values[:50] for name, values in law.draws.items()}
-    star, omega = spinflux.Star(p["mass"], p["radius"], p["inertia"]), 2 * np.pi / 8.0
-    q, mu = p["q_mean"] * law.bright / p["flux_mean"], line * p["radius"] ** 3 / 2
-
-    def torque(brighter=1.0, **changes):
-        return get_model("ho").law(star, omega, q * brighter, 0.0, p | changes).torque
-
-    np.testing.assert_allclose(torque(mu=mu, xi=law.xi_for(line)[:50]), torque(), rtol=1e-9)
-    np.testing.assert_allclose(torque(law.brightening_for(line)[:50], mu=mu), torque(), rtol=2e-3)
-    assert np.abs(torque(mu=mu) / torque() - 1).mean() > 0.03
-    assert line_field(11.57, law.result) == pytest.approx(1.235e12, rel=1e-3)
+def test_a_line_gives_the_field_of_its_redshifted_energy(laws):
+    assert line_field(11.57, laws[0]) == pytest.approx(1.235e12, rel=1e-3)
 
 
 def test_the_verdict_opens_with_the_answer(laws, tmp_path):
@@ -82,7 +70,7 @@ def test_the_verdict_opens_with_the_answer(laws, tmp_path):
     with (tmp_path / "field.csv").open() as table:
         median = float(list(csv.DictReader(table))[-1]["b_median"])
     assert text.startswith(f"A $tar: the polar field is {median:.2g} G (90%: ")
-    assert "The cyclotron line gives 4.3e+12 G" in text and "a distance of" in text
+    assert "The cyclotron line gives 4.3e+12 G" in text
     assert (tmp_path / "field.png").stat().st_size > 50_000
     assert verdict(laws[0].result).startswith("A $tar, ho model: the polar field is ")
 
@@ -112,11 +100,11 @@ def test_the_papers_models_warn_when_their_moment_wanders():
     data, _, truth = outburst()
     priors = {"gamma_q": 4e-7, "sigma_q": 1.3e-3, "gamma_s": 4e-7, "sigma_s": 1e-3, "sigma_eta": 0}
     priors |= {"gamma_eta": 1e-6, "eta_mean": 1, "q_mean": 3e16, "s_mean": 1e9}
-    result = spinflux.fit(data, "disequilibrium", priors, fluctuations="lognormal")
+    result = fit_exactly(data, "disequilibrium", priors, fluctuations="lognormal")
     assert "models: [dipole]" in result.diagnostics.warning.sel(check="moment_wanders").item()
     assert np.ptp(np.log10(result.states.mu.sel(level=0.5).values)) > 0.3
     data, states, truth = inject("disequilibrium", 100)
-    control = spinflux.fit(data, "disequilibrium", true_parameters("disequilibrium", truth))
+    control = fit_exactly(data, "disequilibrium", true_parameters("disequilibrium", truth))
     assert "moment_wanders" not in raised(control)
     np.testing.assert_allclose(control.states.mu.sel(level=0.5), states["mu"], rtol=0.3)
 
@@ -131,14 +119,14 @@ def test_the_papers_models_warn_when_their_moment_wanders():
 )
 def test_sources_that_the_laws_do_not_suit(changes, warning):
     data, _, truth = outburst(**changes)
-    assert raised(spinflux.fit(as_if_read(data), "ho", known_outburst("ho", truth))) == warning
+    assert raised(fit_exactly(as_if_read(data), "ho", known_outburst("ho", truth))) == warning
 
 
 def test_a_torque_that_does_not_follow_the_flux():
     data, _, truth = outburst()
     data = as_if_read(replace(data, flux=data.flux[::-1]))
     priors = known_outburst("ho", truth) | {"rms_wander": around(1.0, 5)}
-    warnings = raised(spinflux.fit(data, "ho", priors, sampler=LIGHT))
+    warnings = raised(fit_exactly(data, "ho", priors, sampler=LIGHT))
     assert "not_a_disk" in warnings and "strays" in warnings
 
 

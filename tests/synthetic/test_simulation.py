@@ -31,7 +31,7 @@ def test_one_substep_does_not(monkeypatch):
 
 def test_table_1_is_derived_as_in_equilibrium():
     truth = inject(epochs=5).truth
-    assert {name: truth[name] for name in TABLE1} == pytest.approx(TABLE1, rel=1e-3)
+    assert {name: truth[name] for name in TABLE1} == pytest.approx(TABLE1, rel=1e-3, abs=0)
     assert (truth["omega0"], truth["flux_mean"]) == pytest.approx((0.02177133, 3.644168e33), 1e-6)
 
 

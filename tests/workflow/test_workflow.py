@@ -29,7 +29,7 @@ def test_the_quick_config_makes_every_output(quick):
         assert sum(bool(row["paper"] and row["ours"]) for row in csv.DictReader(table)) == 19
     ensemble = spinflux.open_result(results / "ensembles/table1.nc")
     assert ensemble.estimate.dims == ("realization", "parameter")
-    assert ensemble.truth.to_series().to_dict() == pytest.approx(TABLE1, rel=1e-3)
+    assert ensemble.truth.to_series().to_dict() == pytest.approx(TABLE1, rel=1e-3, abs=0)
     assert json.loads(ensemble.attrs["config"])["simulation"]["cadence"]["epochs"] == 100
     rank = spinflux.open_result(results / "calibration/linear.nc")["rank"]
     assert rank.dims == ("realization", "parameter") and ((rank >= 0) & (rank <= 1)).all()

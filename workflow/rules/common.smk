@@ -55,6 +55,11 @@ def existing(result):
     return [f"results/{result}"] if (HERE.results / result).is_file() else []
 
 
+def is_wanted(rule):
+    """Whether this run was asked for anything that needs the rule."""
+    return any(job.rule.name == rule.name for job in workflow.dag.jobs)
+
+
 def url_of(wildcards):
     urls = (url for entry in PLAN.sources.values() for url in entry.urls)
     return next(url for url in urls if download_path(url).endswith(wildcards.file))

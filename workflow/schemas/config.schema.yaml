@@ -69,6 +69,7 @@ properties:
           items: &moment {type: number, x-date: true, examples: ["58700", "2019-08-05"]}
         heavy_tails: *flag
         allowances: *flag
+        switching: *flag
         drift_time: *flag
         magnetosphere:
           type: [boolean, object]

@@ -5,10 +5,13 @@ import numpy as np
 from spinflux.arrays import Matrix, Value
 from spinflux.filters.belief import SPIN, cholesky, dot
 from spinflux.filters.tracing import TracedFilter
+from spinflux.models.terms.switching import switches
 
 
 class TracedGenerator(TracedFilter):
     """A row's record is given normal deviates, and takes the state in their place."""
+
+    is_compiled = False
 
     def _noise(self, covariance: Matrix) -> list[Value]:
         deviates = [self.load("record", i) for i in range(len(covariance))]
@@ -20,11 +23,12 @@ class TracedGenerator(TracedFilter):
             earlier, self.kept = self._load_belief().mean, kalman.kept
             state = [dot(f, earlier, x) for f, x in zip(step[0], self._noise(step[1]), strict=True)]
             spin = state[SPIN] + kalman.left_out(state, row, step)
+            spin = spin + (self.load("record", "shift") if switches(self._names) else 0.0)
             state[SPIN] = np.minimum(np.maximum(spin, -0.9), 9.0)
             anew = [row["first_spin"], *self._noise(kalman.stationary)[1:]]
             for i, (fresh, carried) in enumerate(zip(anew, state, strict=False)):
                 self.store(
-                    "state", ("mean", i), kept := np.where(row["restart"] > 0, fresh, carried)
+                    "state", ("mean", 0, i), kept := np.where(row["restart"] > 0, fresh, carried)
                 )
                 self.store("record", i, kept)
 

@@ -21,6 +21,7 @@ from spinflux.filters.log_flux import QUICK
 from spinflux.filters.regression import Line
 from spinflux.filters.sigma_point import SigmaPointFilter
 from spinflux.models import Model
+from spinflux.models.terms.switching import switches
 
 LEAST_SHARE = 1e-3  # of the variance after a gap, that is put down to unseen accretion
 
@@ -35,6 +36,7 @@ class GuidedFilter(SigmaPointFilter):
     ) -> None:
         super().__init__(model, values, lognormal, columns)
         self.has_floor = "after_gap" in columns and self.pulsar.least_spin_up(0.0) is not None
+        self.has_floor &= not switches(values)  # whose lower level lies below any floor
 
     def stages(self) -> list[tuple[str | None, Stage]]:
         *earlier, last = super().stages()
@@ -59,7 +61,8 @@ class GuidedFilter(SigmaPointFilter):
 
     def _advanced(self, belief: Belief, row: Values, spin: Value, line: Line) -> None:
         if self.has_floor:
-            notes, least = belief.notes, np.minimum(self.pulsar.least_spin_up(spin), line.mean)
+            floor: Value = self.pulsar.least_spin_up(spin)
+            notes, least = belief.notes, np.minimum(floor, line.mean)
             notes["lowest_spin"] = notes["lowest_spin"] + row["gap"] * least
             for state, slope in list(zip(self.torque_states, line.slopes, strict=True))[
                 self.curved :

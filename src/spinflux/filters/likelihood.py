@@ -15,11 +15,13 @@ from spinflux.filters.guided import GuidedFilter
 from spinflux.filters.linear import LinearFilter
 from spinflux.filters.schedule import Schedule, make_schedule
 from spinflux.filters.sigma_point import SigmaPointFilter
+from spinflux.filters.switching import TracedSwitching
 from spinflux.filters.timeline import default_max_step
 from spinflux.filters.tracing import TracedFilter
 from spinflux.models import Model, get_model
 from spinflux.models.parts import Setting
 from spinflux.models.terms.base import files_of
+from spinflux.models.terms.switching import switches
 from spinflux.observations import Observations
 from spinflux.star import Star, checked_star
 
@@ -46,7 +48,7 @@ def _traced(
     def make_filter(values: Values) -> Filter:
         return filter_class(model)(model, values, lognormal, columns)
 
-    return (Kernel if kind is TracedFilter else Interpreter)(kind(make_filter, names, columns))
+    return (Kernel if kind.is_compiled else Interpreter)(kind(make_filter, names, columns))
 
 
 class Likelihood:
@@ -114,8 +116,9 @@ class Likelihood:
         }
         return {name: values[name] for name in sorted(values)}
 
-    def traced(self, names: Collection[str], kind: Any = TracedFilter) -> Any:
+    def traced(self, names: Collection[str], kind: Any = None) -> Any:
         """The likelihood's Kernel, or an Interpreter for any other kind of program."""
+        kind = kind or (TracedSwitching if switches(names) else TracedFilter)
         return _traced(kind, self.model, self.lognormal, tuple(names), tuple(self.schedule.columns))
 
     def of_allowed(self, parameters: Values, count: int, rough: bool = False) -> Array:

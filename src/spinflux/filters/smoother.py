@@ -12,9 +12,10 @@ import numpy as np
 
 from spinflux.arrays import Array, Matrix, Value, Values
 from spinflux.filters.base import Filter, Matrices
-from spinflux.filters.belief import Belief, cholesky, dot, sandwich
+from spinflux.filters.belief import SPIN, Belief, cholesky, dot, sandwich
 from spinflux.filters.tracing import TracedFilter
 from spinflux.models.drivers.dynamics import embed, zeros
+from spinflux.models.terms.switching import switches
 from spinflux.observations import SERIES
 
 SEEN = tuple(f"{series}_{kind}" for series in SERIES for kind in ("innovation", "wild"))
@@ -29,7 +30,12 @@ def _solved(root: Matrix, columns: list[Value]) -> list[Value]:
 
 
 class TracedSmoother(TracedFilter):
-    """A record holds the filtered moments, and the way back until the smoothed ones replace it."""
+    """A record holds the filtered moments, and the way back until the smoothed ones replace it.
+
+    It is given what a switching torque adds to the spin, as `shift` and `shift_variance`.
+    """
+
+    is_compiled = False
 
     def _trace_rest(self) -> None:
         with self.block("row"):
@@ -46,6 +52,9 @@ class TracedSmoother(TracedFilter):
         size = len(belief.mean)
         copies = [[float(i == j) for j in range(self.kept)] for i in range(self.kept)]
         belief.predict([row[: self.kept] for row in step[0]] + copies, embed(step[1], size))
+        if switches(self._names):
+            belief.mean[SPIN] = belief.mean[SPIN] + self.load("record", "shift")
+            belief.cov[SPIN][SPIN] = belief.cov[SPIN][SPIN] + self.load("record", "shift_variance")
         belief.notes |= {"chi_square": 0.0, "determinant": 1.0}
 
     def _saw(self, seen: Values) -> None:
@@ -95,7 +104,8 @@ class Moments(NamedTuple):
 
 
 class Track:
-    def __init__(self, program: TracedSmoother, records: Array) -> None:
+    def __init__(self, program: TracedSmoother, records: Array, added_spin_up: Value) -> None:
+        self.added_spin_up = added_spin_up  # by a switching torque, in Hz/s on (row, vector)
         self._places, self._records, self.size = program.positions["record"], records, program.kept
 
     def _gather(self, kind: str, rows: slice = slice(None)) -> tuple[Array, Array]:

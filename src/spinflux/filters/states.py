@@ -11,9 +11,11 @@ from spinflux.filters.generator import TracedGenerator
 from spinflux.filters.likelihood import Likelihood
 from spinflux.filters.schedule import Schedule
 from spinflux.filters.smoother import TracedSmoother, Track
+from spinflux.filters.switching import Regimes, TracedRegimes
 from spinflux.models.pulsar import Pulsar
 from spinflux.models.terms import respond
 from spinflux.models.terms.orbit import has_orbit, removed_orbit
+from spinflux.models.terms.switching import JUMP, History, chain_of, switches
 from spinflux.star import DAY
 
 LEVELS = (0.05, 0.16, 0.5, 0.84, 0.95)
@@ -48,22 +50,69 @@ def filter_for(likelihood: Likelihood, draws: Draws) -> Filter:
     return likelihood.filter(likelihood.model, values, likelihood.lognormal, columns)
 
 
-def follow(likelihood: Likelihood, draws: Draws, schedule: Schedule) -> Track:
+def _filter_values(likelihood: Likelihood, draws: Draws) -> dict[str, Value]:
     with np.errstate(all="ignore"):
-        values = likelihood.filter_values(draws.parameters)
+        return likelihood.filter_values(draws.parameters)
+
+
+def regimes(likelihood: Likelihood, draws: Draws, schedule: Schedule) -> Regimes:
+    """Of a torque that switches."""
+    values = _filter_values(likelihood, draws)
+    run = likelihood.traced(values, TracedRegimes)
+    return Regimes.smoothed(run.program, run(list(values.values()), draws.size, schedule.rows, {}))
+
+
+def _course(
+    likelihood: Likelihood, draws: Draws, schedule: Schedule, rng: np.random.Generator | None
+) -> tuple[Value, dict[str, Array]]:
+    """What a switching torque adds to dν/dt, and to the spin at each row.
+
+    With `rng` each vector takes one course of the chain, and without it the mean of all.
+    """
+    if not switches(draws.parameters):
+        return 0.0, {}
+    chain, timed = regimes(likelihood, draws, schedule), schedule.columns["has_period"]
+    (mean, variance), sign = chain.mean_sign(), 2 * chain.up - 1
+    if rng is not None:
+        sign, mean = chain.drawn(rng)
+        variance[np.flatnonzero(timed)[-1] + 1 :] = 0.0  # where no timing could contradict it
+    step = chain_of(draws.parameters, likelihood.omega).half_jump * schedule.timeline.gap[:, None]
+    shifts = {"shift": step * mean, "shift_variance": step * step * variance}
+    return sign * draws.parameters[JUMP.name] / 2, shifts
+
+
+def follow(
+    likelihood: Likelihood, draws: Draws, schedule: Schedule, rng: np.random.Generator | None = None
+) -> Track:
+    values, (added, shifts) = (
+        _filter_values(likelihood, draws),
+        _course(likelihood, draws, schedule, rng),
+    )
     values["first_spin_variance"] = min(values["first_spin_variance"], WIDE_SPIN_VARIANCE)
     run = likelihood.traced(values, TracedSmoother)
-    return Track(run.program, run(list(values.values()), draws.size, schedule.rows, {}))
+    return Track(run.program, run(list(values.values()), draws.size, schedule.rows, shifts), added)
+
+
+def _unconditioned_shifts(likelihood: Likelihood, draws: Draws, rng: np.random.Generator) -> Array:
+    elapsed, shifts = np.cumsum(likelihood.schedule.timeline.gap), []
+    for k in range(draws.size):
+        chain = chain_of({name: v[k] for name, v in draws.parameters.items()}, likelihood.omega)
+        gained = chain.half_jump * History.draw(chain, elapsed[-1], rng).integral(elapsed)
+        shifts.append(np.diff(gained, prepend=0.0))
+    return np.transpose(shifts)
 
 
 def histories(likelihood: Likelihood, draws: Draws, rng: np.random.Generator) -> Array:
     """One drawn for each parameter vector, on (state, row of the schedule, vector)."""
-    with np.errstate(all="ignore"):
-        values, schedule = likelihood.filter_values(draws.parameters), likelihood.schedule
+    values, schedule = _filter_values(likelihood, draws), likelihood.schedule
     run, shape = likelihood.traced(values, TracedGenerator), (len(schedule.time), draws.size)
     places = run.program.positions["record"]
-    deviates = {state: rng.standard_normal(shape, dtype=np.float32) for state in places}
-    records = run(list(values.values()), draws.size, schedule.rows, deviates)
+    given: dict[object, Array] = {
+        key: rng.standard_normal(shape, dtype=np.float32) for key in places
+    }
+    if switches(values):
+        given["shift"] = _unconditioned_shifts(likelihood, draws, rng)
+    records = run(list(values.values()), draws.size, schedule.rows, given)
     return np.array([records[:, places[state]] for state in range(run.program.kept)])
 
 
@@ -131,7 +180,7 @@ def bands(
     """Quantiles of the smoothed states, on (row, level)."""
     count = int(np.clip(ROW_VECTORS // len(schedule.time), FEWEST_VECTORS, MOST_VECTORS))
     draws = _representatives(posterior, count)
-    track, each = follow(likelihood, draws, schedule), min(SAMPLES // (2 * count), MOST_PAIRS)
+    track, each = follow(likelihood, draws, schedule, rng), min(SAMPLES // (2 * count), MOST_PAIRS)
     # The same normal deviates at every row keep the bands from jittering.
     deviates = _deviates(count, track.size, 2 * each * count, rng)
     ranks, chunk = (np.array(LEVELS) * deviates[0].size).astype(int), CHUNK // deviates[0].size
@@ -141,6 +190,11 @@ def bands(
         with np.errstate(all="ignore"):
             samples = mean[:, :, None] + np.einsum("ijrv,jsv->irsv", root, deviates)
             found = physical(likelihood, draws, schedule.time[rows], samples)
+        if np.ndim(track.added_spin_up):
+            inertia = pulsar_of(likelihood, draws.values).star.inertia
+            found["torque"] = (
+                found["torque"] + 2 * np.pi * inertia * track.added_spin_up[rows, None]
+            )
         for name, values in found.items():
             ordered = np.sort(values.reshape(len(values), -1))  # faster than numpy.quantile
             pieces.setdefault(name, []).append(ordered[:, ranks])

@@ -18,6 +18,9 @@ from spinflux.observations import SERIES
 
 
 class TracedFilter(Program):
+    is_compiled = True
+    _branch = 0  # the belief that is loaded and stored, where there are several
+
     def __init__(
         self, make_filter: Callable[[Values], Filter], names: Sequence[str], columns: Sequence[str]
     ) -> None:
@@ -33,6 +36,9 @@ class TracedFilter(Program):
             self.report(self._load_belief().log_likelihood())
         if self._coasts:
             self._trace_coasting()
+
+    def _branches(self) -> Iterator[int]:
+        yield 0
 
     def _first_belief(self, kalman: Filter) -> Belief:
         return kalman.start()
@@ -69,18 +75,18 @@ class TracedFilter(Program):
 
     def _store_belief(self, belief: Belief) -> None:
         for i, mean in enumerate(belief.mean):
-            self.store("state", ("mean", i), mean)
+            self.store("state", ("mean", self._branch, i), mean)
             for j in range(i, len(belief.mean)):
-                self.store("state", ("cov", i, j), belief.cov[i][j])
+                self.store("state", ("cov", self._branch, i, j), belief.cov[i][j])
         for name, value in belief.notes.items():
-            self.store("state", ("note", name), value)
+            self.store("state", ("note", self._branch, name), value)
 
     def _load_belief(self) -> Belief:
-        size = range(len(self._first.mean))
+        size, k = range(len(self._first.mean)), self._branch
         return Belief(
-            [self.load("state", ("mean", i)) for i in size],
-            [[self.load("state", ("cov", min(i, j), max(i, j))) for j in size] for i in size],
-            {name: self.load("state", ("note", name)) for name in self._first.notes},
+            [self.load("state", ("mean", k, i)) for i in size],
+            [[self.load("state", ("cov", k, min(i, j), max(i, j))) for j in size] for i in size],
+            {name: self.load("state", ("note", k, name)) for name in self._first.notes},
         )
 
     def _load_row(self) -> dict[str, Value]:
@@ -95,7 +101,8 @@ class TracedFilter(Program):
                 self._first_belief(kalman),
                 [flag for flag, _ in kalman.stages()],
             )
-            self._store_belief(self._first)
+            for _ in self._branches():
+                self._store_belief(self._first)
             rates = (-row[i] for i, row in enumerate(kalman.system.drift))
             self.report(functools.reduce(np.maximum, rates) * (1 / SHORT))
             shares = (respond(s, kalman.values, self._load_row()).wild_share for s in SERIES)
@@ -112,18 +119,21 @@ class TracedFilter(Program):
             self._matrices = kalman.matrices(Step(*self._load_pair("state", pattern)))
             self._store_pair("memory", self._matrices)
 
+    def _trace_prediction(self, kalman: Filter) -> None:
+        belief = self._load_belief()
+        self._predict(belief, self._load_pair("memory", self._matrices))
+        self._store_belief(belief)
+
     def _trace_row(self) -> None:
-        with self.block("row"):
-            belief = self._load_belief()
-            self._predict(belief, self._load_pair("memory", self._matrices))
-            self._store_belief(belief)
+        with self._filter("row") as kalman:
+            self._trace_prediction(kalman)
         for k, flag in enumerate(self._flags):
             with self._filter("row", flag) as kalman:
-                belief, (_, stage) = self._load_belief(), kalman.stages()[k]
-                self._saw(
-                    stage(belief, self._load_row(), self._load_pair("memory", self._matrices))
-                )
-                self._store_belief(belief)
+                step, (_, stage) = self._load_pair("memory", self._matrices), kalman.stages()[k]
+                for _ in self._branches():
+                    belief = self._load_belief()
+                    self._saw(stage(belief, self._load_row(), step))
+                    self._store_belief(belief)
 
     def _steady_row(self, kalman: Filter) -> Belief:
         """A whole row like the last. Its covariance is never stored, so it leaves the loop."""
@@ -153,8 +163,11 @@ class TracedFilter(Program):
         with self._filter("coast") as kalman:
             belief = self._steady_row(kalman)
             for i, mean in enumerate(belief.mean):
-                self.store("state", ("mean", i), mean)
-            self.store("state", ("note", "chi_square"), belief.notes["chi_square"])
+                self.store("state", ("mean", self._branch, i), mean)
+            self.store("state", ("note", 0, "chi_square"), belief.notes["chi_square"])
         with self.block("count_coasted"):
-            key, each = ("note", "doublings"), np.log(self.load("state", "variances")) / np.log(2.0)
+            key, each = (
+                ("note", 0, "doublings"),
+                np.log(self.load("state", "variances")) / np.log(2.0),
+            )
             self.store("state", key, self.load("state", key) + self.scalar(0) * each)

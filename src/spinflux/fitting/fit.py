@@ -16,20 +16,25 @@ from spinflux.filters.likelihood import Likelihood
 from spinflux.fitting import result
 from spinflux.fitting.diagnostics.findings import Findings
 from spinflux.fitting.examination import examine, outlook
-from spinflux.fitting.priors import prepare, scouted_axes
+from spinflux.fitting.priors import coupled, prepare, scouted_axes
+from spinflux.fitting.reversals import switching_group
 from spinflux.fitting.settings import FitSettings
 from spinflux.fitting.storage import FORMAT_VERSION
 from spinflux.inference.checkpoint import Checkpoint, fingerprint
-from spinflux.inference.posterior import expected_seconds, sample_posterior
+from spinflux.inference.cube import Cube
+from spinflux.inference.posterior import Posterior, expected_seconds, sample_posterior
 from spinflux.inference.samples import Progress
 from spinflux.inference.settings import sampler_settings
 from spinflux.inference.target import Target
 from spinflux.models import Model, model_file
+from spinflux.models.terms.switching import NAMES as SWITCHING
+from spinflux.models.terms.switching import switches
 from spinflux.observations import Observations
 from spinflux.provenance import code_digest, versions
 from spinflux.star import Star
 
 LONG_FIT = 60.0  # s
+KEEP_UNEXAMINED = True  # the tests unset it, or a crash would pass for a fit with no warning
 
 
 def fit(
@@ -44,6 +49,7 @@ def fit(
     max_step: float | None = None,
     heavy_tails: bool = False,
     allowances: bool = True,
+    switching: bool = False,
     sampler: Mapping[str, Any] | None = None,
     states: bool = True,
     forecast: float | None = None,
@@ -70,6 +76,7 @@ def fit(
         max_step=max_step,
         heavy_tails=heavy_tails,
         allowances=allowances,
+        switching=switching,
         sampler=sampler_settings(sampler or {}),
         states=states,
         forecast=forecast,
@@ -140,22 +147,29 @@ def run_fit(
     finished = replace(saved, fingerprint=f"{identity}, finished")
     distance, *examining = np.random.default_rng([settings.seed, 1]).spawn(3)
 
+    def sampled(cube: Cube, saved: Checkpoint) -> Posterior:
+        target = Target(likelihood.of_allowed, cube, len(likelihood.schedule.time))
+        _announce(target, settings, data.name)
+        report, axes = progress or (lambda *_: None), scouted_axes(likelihood, cube)
+        return sample_posterior(target, settings.sampler, settings.seed, saved, report, axes)
+
     # A threaded BLAS is slower on such small matrices, and its sums depend on the thread count.
     with threadpool_limits(1):
         if (posterior := finished.load()) is None:
-            target = Target(likelihood.of_allowed, cube, len(likelihood.schedule.time))
-            report = progress or (lambda *_: None)
-            _announce(target, settings, data.name)
-            scouted = scouted_axes(likelihood, cube)
-            posterior = sample_posterior(
-                target, settings.sampler, settings.seed, saved, report, scouted
-            )
-            finished.save(posterior)
+            finished.save(posterior := sampled(cube, saved))
         found = Findings.of(likelihood, cube, settings, posterior, distance)
         groups = result.posterior_groups(found) | {"observed_data": data.to_dataset()}
+        if switches(cube.priors):
+            others = {name: prior for name, prior in cube.priors.items() if name not in SWITCHING}
+            steady = sampled(coupled(likelihood, others), Checkpoint(None))
+            gain = posterior.samples.log_evidence - steady.samples.log_evidence
+            groups["switching"] = switching_group(likelihood, found.sample, gain)
+            groups["switching"]["converged_without"] = steady.converged
         try:
             groups |= examine(found, ahead, *examining)
         except Exception as error:  # whatever it is, it must not cost the posterior
+            if not KEEP_UNEXAMINED:
+                raise
             failure = traceback.format_exception_only(error)[-1].strip()
             groups["diagnostics"] = result.unexamined_group(failure)
     tree = xr.DataTree.from_dict({"/": xr.Dataset(attrs=record), **groups})

@@ -9,12 +9,19 @@ from spinflux.filters.likelihood import Likelihood
 from spinflux.fitting.kev_priors import priors_in_erg
 from spinflux.fitting.settings import FitSettings
 from spinflux.inference.cube import Cube
-from spinflux.inference.priors import FREE, Written
+from spinflux.inference.priors import FREE, Prior, Written
 from spinflux.inference.scout import Axes
 from spinflux.models.terms.orbit import removed_orbit
+from spinflux.models.terms.switching import JUMP
 from spinflux.models.terms.wild_points import HEAVY_TAILS
 from spinflux.observations import Observations
 from spinflux.star import DAY
+
+
+def is_unseen(likelihood: Likelihood, name: str) -> bool:
+    """Whether the data leave no trace of a parameter, which is then a constant by default."""
+    has_constant = likelihood.model.parameters()[name].without_flux is not None
+    return has_constant and not likelihood.observations.has_flux.any()
 
 
 def complete_priors(
@@ -38,9 +45,18 @@ def complete_priors(
     likelihood.check(written)
     for name in [name for name, prior in written.items() if isinstance(prior, str)]:
         if written[name] == FREE:
-            written[name] = known[name].prior(setting)
-    priors = model.parse_priors(written)
-    return Cube(priors, (c for part in model.parts for c in part.couplings(priors, setting)))
+            constant = known[name].without_flux if is_unseen(likelihood, name) else None
+            written[name] = (constant or known[name].prior)(setting)
+    return coupled(likelihood, model.parse_priors(written))
+
+
+def coupled(likelihood: Likelihood, priors: Mapping[str, Prior]) -> Cube:
+    parts, setting = likelihood.model.parts, likelihood.setting
+    return Cube(priors, (one for part in parts for one in part.couplings(priors, setting)))
+
+
+def with_switching(priors: Mapping[str, Written], switching: bool) -> dict[str, Written]:
+    return {**({JUMP.name: FREE} if switching else {}), **priors}
 
 
 def prepare(likelihood: Likelihood, settings: FitSettings) -> tuple[Cube, list[str]]:
@@ -48,6 +64,7 @@ def prepare(likelihood: Likelihood, settings: FitSettings) -> tuple[Cube, list[s
     data, model = likelihood.observations, likelihood.model
     data.require_enough(data.name or "The observations")
     given = {**(HEAVY_TAILS if settings.heavy_tails else {}), **settings.priors}
+    given = with_switching(given, settings.switching)
     given = priors_in_erg(given, model, data)
     cube = complete_priors(likelihood, given, settings.allowances)
     notes = [note for part in model.parts for note in part.review(cube.priors, likelihood.setting)]

@@ -15,6 +15,7 @@ from spinflux.filters.states import LEVELS
 from spinflux.fitting.diagnostics.findings import Findings
 from spinflux.fitting.diagnostics.spectrum import Spectrum
 from spinflux.fitting.diagnostics.verdict import judge, remarks
+from spinflux.fitting.priors import is_unseen
 from spinflux.observations import SERIES
 from spinflux.quantities import FLUX_UNIT
 from spinflux.star import DAY
@@ -70,6 +71,7 @@ def posterior_groups(found: Findings) -> dict[str, xr.Dataset]:
         for mode in range(len(masses))
     ]
     roles = dict.fromkeys(cube.free, "assumed") | dict.fromkeys(cube.fixed, "fixed")
+    roles |= {name: "not_fitted" for name in cube.fixed if is_unseen(found.likelihood, name)}
     roles |= dict.fromkeys(found.measured, "free")
     roles |= dict.fromkeys(found.unconstrained, "unconstrained")
     curves = {

@@ -25,6 +25,7 @@ class FitSettings:
     max_step: float | None = None  # s
     heavy_tails: bool = False
     allowances: bool = True
+    switching: bool = False
     sampler: SamplerSettings = field(default_factory=SamplerSettings)
     states: bool = True
     forecast: float | None = None  # s past the last epoch

@@ -16,6 +16,10 @@ _LOST = (
 _LARGE = "The fluctuations reach {rms:.0%} rms, too large for a linear or Gaussian model."
 _STEADY = "The star spins {way} steadily, which contradicts the linear model's equilibrium."
 _MISFIT = "The model does not describe the {series}: "
+_JUMPS = (
+    "The torque jumps between about {upper:+.1g} and {lower:+.1g} Hz/s, which a fit without "
+    "`switching` cannot follow."
+)
 _SHORTER = "Fit a shorter stretch (`ranges`), and see whether the answer holds."
 _HEAVY_TAILS = "Set `heavy_tails: true`, so that wild points carry little weight."
 
@@ -45,6 +49,8 @@ WORDS: dict[str, tuple[str, str]] = {
         "raise the field tenfold.",
         "Fit the orbit with `orbit`.",
     ),
+    "jumps": (_JUMPS, "Set `switching: true`."),
+    "jumps_in_equilibrium": (_JUMPS, "Use `models: [disequilibrium]` with `switching: true`."),
     "scatter": (
         _MISFIT + "it scatters otherwise than the errors and the model allow (p = {p:.1g}).",
         "Free its errors, with `priors: {{{series}_err_scale: free}}`.",

@@ -126,7 +126,7 @@ def _best_run(history: Sequence[_Draws]) -> tuple[int, float]:
     runs = (
         np.concatenate([one.log_weight for one in history[-1 - k :]]) for k in range(len(history))
     )
-    sizes = [1 / (weight @ weight) for weight in map(_settled, runs)]
+    sizes = [float(1 / (weight @ weight)) for weight in map(_settled, runs)]
     return -1 - int(np.argmax(sizes)), max(sizes)
 
 

@@ -4,17 +4,30 @@ import functools
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from spinflux.arrays import Value, Values
 from spinflux.errors import InputError, suggestion
 from spinflux.inference.priors import Prior, Written, parse_prior
 from spinflux.models.flows.base import Flow
 from spinflux.models.flows.equilibrium import Equilibrium
 from spinflux.models.flows.free_stress import FreeStress
-from spinflux.models.parts import Accretion, Derived, Driver, Files, Law, Mean, Parameter, Part
+from spinflux.models.parts import (
+    Accretion,
+    Body,
+    Derived,
+    Driver,
+    Files,
+    Law,
+    Mean,
+    Parameter,
+    Part,
+)
 from spinflux.models.shape import Shape
 from spinflux.models.terms import TERMS
 from spinflux.models.terms.braking import Braking
 from spinflux.models.terms.flux_mean import FluxMean
+from spinflux.models.terms.switching import Switching
 from spinflux.models.terms.torque_noise import TorqueNoise
 from spinflux.quantities import Quantity, quantity
 
@@ -36,7 +49,7 @@ class Model(Law):
 
     @functools.cached_property
     def parts(self) -> tuple[Part, ...]:
-        of_spin = Shape(self.shape), Braking(), TorqueNoise()
+        of_spin = Shape(self.shape), Braking(), TorqueNoise(), Switching()
         return (self.flow, FluxMean(), *self.flow.parts, *of_spin, *TERMS)
 
     def drivers_with(self, names: Collection[str]) -> tuple[Driver, ...]:
@@ -98,9 +111,7 @@ class Model(Law):
     def missing(self, names: Collection[str], files: Files) -> list[str]:
         """The required parameters that are neither given nor replaced."""
         needed = (own for own in self.parameters(files).values() if own.required)
-        return [
-            own.name for own in needed if own.name not in names and own.replaced_by not in names
-        ]
+        return [one.name for one in needed if {one.name, *one.replaced_by}.isdisjoint(names)]
 
     def possible(self, values: Values) -> Value:
         possible = self.possible_together(values)
@@ -120,14 +131,26 @@ class Model(Law):
             values |= part.expand(values)
         return values
 
+    def added_torque(self, body: Body, spin: Value) -> Value:
+        omega = body.omega * (1 + spin)
+        return sum(part.added_torque(body.star, omega, body.values) for part in self.parts)
+
     def spin_diffusion(self, values: Values) -> Value:
         return sum(part.spin_diffusion(values) for part in self.parts)
 
     def derived(self, parameters: Values, mean: Mean) -> dict[str, Derived]:
-        values, first = self.expanded(parameters), self.flow.parts
-        parts = (*first, *(part for part in self.parts if part not in first))
+        values, first = self.expanded(parameters), (*self.flow.parts, self.flow)
         mean = mean._replace(star=self.flow.star(values, mean.star))
-        found = (one for part in parts for one in part.derive(values, mean))
+        found = [one for part in first for one in part.derive(values, mean)]
+        if mean.omega is not None:
+            known = {one.quantity.name: one.value for one in found} | values
+            body = Body(mean.star, known | self.flow.mean_state(known), mean.omega, mean.lognormal)
+            steady = {driver.name: 0.0 for driver in self.drivers_with(values)}
+            torque = self.flow.accretion(body, 0.0, steady).torque + self.added_torque(body, 0.0)
+            mean = mean._replace(spin_up=torque / (2 * np.pi * mean.star.inertia))
+        found += [
+            one for part in self.parts if part not in first for one in part.derive(values, mean)
+        ]
         return {one.quantity.name: one for one in found if one.quantity.name not in parameters}
 
     def is_lognormal(self, fluctuations: str | None) -> bool:

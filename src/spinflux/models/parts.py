@@ -106,6 +106,7 @@ class Mean(NamedTuple):
     flux: Value
     luminosity: Value
     lognormal: bool
+    spin_up: Value = None  # dν/dt, once the flow has derived all that its law reads
 
 
 class Start(NamedTuple):
@@ -132,12 +133,14 @@ class Parameter:
     quantity: Quantity
     prior: Callable[[Setting], Written]  # its default
     required: bool = False
-    replaced_by: str = ""  # a parameter that may be given in its place
+    replaced_by: tuple[str, ...] = ()  # parameters that may be given in its place
     # Whether a fit takes an optional one although its name is not among those given.
     fitted_by_default: Callable[[Setting, Collection[str]], bool] = never
     # Its value in a synthetic source that does not state it.
     truth: Callable[[Start, Values], float | None] = lambda start, others: None
     shown_by: tuple[str, ...] = ()  # the series without which it cannot be measured
+    # Its value in a fit of the spin alone, if nothing there can see it and no prior is given.
+    without_flux: Callable[[Setting], float] | None = None
     assumed: bool = False  # it is there to be marginalized, and its prior is meant to rule
     nuisance: bool = False  # it describes the measurements, and corner plots leave it out
     incidental: bool = False  # no answer depends on it, so no warning names it

@@ -39,13 +39,10 @@ class Pulsar(Body):
         # Any further entries are the drivers' coloured noises.
         return dict(zip(self.driver_names, deviations, strict=False))
 
-    def _added_torque(self, omega: Value) -> Value:
-        return sum(part.added_torque(self.star, omega, self.values) for part in self.model.parts)
-
     def accretion(self, spin: Value, deviations: Value) -> Accretion:
         """With the whole torque on the star."""
         found = self.model.flow.accretion(self, spin, self._named(deviations))
-        return found._replace(torque=found.torque + self._added_torque(self.omega * (1 + spin)))
+        return found._replace(torque=found.torque + self.model.added_torque(self, spin))
 
     def spin_up(self, spin: Value, deviations: Value) -> Value:
         return self.accretion(spin, deviations).torque * (1 / (self.star.inertia * self.omega))
@@ -55,7 +52,9 @@ class Pulsar(Body):
         omega = self.omega * (1 + spin)
         if (torque := self.model.flow.torque_floor(self, omega)) is None:
             return None
-        return (torque + self._added_torque(omega)) * (1 / (self.star.inertia * self.omega))
+        return (torque + self.model.added_torque(self, spin)) * (
+            1 / (self.star.inertia * self.omega)
+        )
 
     def flux(self, spin: Value, deviations: Value) -> Value:
         """What a perfect instrument would measure."""

@@ -11,6 +11,7 @@ from spinflux.reports.field import CAUSES, INTERVAL, LEAST_SHARE
 from spinflux.reports.law_fit import LawFit
 from spinflux.reports.parameters import Row
 from spinflux.reports.reconciliation import REACH
+from spinflux.reports.reversals import switching_in_words
 from spinflux.reports.verdict import doubts, field_in_words, interval, split_notes, worded
 
 WORDS = {
@@ -156,6 +157,7 @@ def field_verdict(laws: Sequence[LawFit], rows: Sequence[Row]) -> str:
         lines.append(
             "The priors, and not the data, set the rest of the interval. Do not quote its median."
         )
+    lines += switching_in_words(first.result)
     of_data, _, notes = split_notes(first.result)
     findings = [finding for finding, _ in warnings.values()] + [f"Data: {one}" for one in of_data]
     advice = [advised for check, (_, advised) in warnings.items() if check in FIRST_TO_MEND]

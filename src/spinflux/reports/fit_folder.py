@@ -16,9 +16,11 @@ from spinflux.reports.plots.diagnostics import diagnostics_figure
 from spinflux.reports.plots.magnetosphere import magnetosphere_figure
 from spinflux.reports.plots.orbit import orbit_figure
 from spinflux.reports.plots.posterior import corner_figure
+from spinflux.reports.plots.reversals import reversals_figure
 from spinflux.reports.plots.series import data_figure, states_figure
 from spinflux.reports.plots.style import save_figure
 from spinflux.reports.readings import predictions_table, wild_table
+from spinflux.reports.reversals import reversals_table
 from spinflux.reports.verdict import verdict
 
 FIGURES = {
@@ -38,6 +40,9 @@ OCCASIONAL = (
     "orbit.pdf",
     "orbit.png",
     "predictions.csv",
+    "reversals.csv",
+    "reversals.pdf",
+    "reversals.png",
     "wild_points.csv",
 )
 
@@ -66,6 +71,9 @@ def describe(result: Any, folder: Path) -> None:
         write_text(folder / "wild_points.csv", wild_table(result))
     for name, draw in FIGURES.items():
         _save(draw(result), folder / name)
+    if "switching" in result.children:
+        write_text(folder / "reversals.csv", reversals_table(result))
+        _save(reversals_figure(result), folder / "reversals")
     if "magnetosphere" in result.children:
         write_text(folder / "magnetosphere.csv", as_csv(magnetosphere_rows(result), digits=3))
         _save(magnetosphere_figure(result), folder / "magnetosphere")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from scipy import stats
+from scipy.special import stdtr
 
 from spinflux.arrays import Array
 from spinflux.reports.parameters import QUANTILE_COLUMNS, Row, raised
@@ -29,8 +29,8 @@ def p_value(measured: Array, simulated: Array) -> float:
     if min(len(ours), len(null)) < FEWEST:
         return np.nan
     strays = (ours - null.mean()) / (null.std(ddof=1) * np.sqrt(1 + 1 / len(null)))
-    below = stats.t.cdf(strays, len(null) - 1).mean()
-    return float(2 * min(below, stats.t.sf(strays, len(null) - 1).mean()))
+    below = stdtr(len(null) - 1, strays).mean()
+    return float(2 * min(below, stdtr(len(null) - 1, -strays).mean()))
 
 
 def magnetosphere_rows(result: Any) -> Iterator[Row]:

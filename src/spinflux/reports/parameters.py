@@ -42,9 +42,12 @@ def _statuses(result: Any) -> dict[str, str]:
     summary = result.summary
     roles = dict(zip(summary.parameter.values.tolist(), summary.role.values.tolist(), strict=True))
     vague = {name for name, role in roles.items() if role == "unconstrained"}
+    unseen = {name for name, role in roles.items() if role == "not_fitted"}
     for name in [name for name, role in roles.items() if role == "derived"]:
         draws = result.posterior[name]
-        if (needs := _needs(name, draws.attrs)) and np.ptp(draws.values) == 0:
+        if (needs := _needs(name, draws.attrs)) & unseen:
+            roles[name] = "not_fitted"
+        elif needs and np.ptp(draws.values) == 0:
             roles[name] = "fixed"
         elif needs & vague:
             roles[name] = "unconstrained"
@@ -72,8 +75,8 @@ def parameter_rows(result: Any, names: Sequence[str] | None = None) -> Iterator[
 
 
 def _latex_cell(row: Row) -> str:
-    if row["status"] == "unconstrained":
-        return "unconstrained"
+    if row["status"] in ("unconstrained", "not_fitted"):
+        return row["status"].replace("_", " ")
     if row["status"] == "derived" and row["q16"] == row["q84"]:  # set by the data alone
         return f"${latex_number(row['median'], 4)}$"
     return latex_estimate(row["q16"], row["median"], row["q84"])

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
-from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
 from spinflux.arrays import Array
@@ -18,6 +16,9 @@ WILD_COLUMNS = ("series", "file", "time", "value", "error", "probability")
 
 def mixed_quantiles(each: Array, levels: Array) -> Array:
     """Of an equal mixture of the rows. Each is taken as normal between and beyond its quantiles."""
+    from scipy.interpolate import make_interp_spline  # slow, and few fits predict
+    from scipy.optimize import brentq
+
     if len(each) == 1 or not (np.diff(each) > 0).all():
         return each.mean(axis=0)
     centre, width = each.mean(), np.ptp(each)

@@ -10,6 +10,7 @@ from spinflux.fitting import wording
 from spinflux.reports.constraint import LOWER_LIMIT, MEASURED, UPPER_LIMIT, constraint
 from spinflux.reports.law_fit import LawFit
 from spinflux.reports.parameters import name_of, parameter_rows, raised
+from spinflux.reports.reversals import switching_in_words
 
 # The warnings that put the answer itself in doubt.
 GRAVE = {
@@ -100,6 +101,7 @@ def verdict(result: Any, with_notes: bool = True) -> str:
         answer(result),
         f"ln Z = {float(summary.log_evidence):.2f} +/- {float(summary.log_evidence_err):.2f}, from "
         f"{float(summary.effective_samples):.0f} effective samples.",
+        *switching_in_words(result),
         *assumptions,
         *wording.with_advice(findings, next(filter(None, (advice for _, advice in failed)), "")),
     ]

@@ -13,6 +13,7 @@ from spinflux.errors import InputError
 from spinflux.models.pulsar import Pulsar
 from spinflux.models.terms import respond
 from spinflux.models.terms.base import conditions
+from spinflux.models.terms.switching import JUMP, History, chain_of, switches
 from spinflux.models.terms.wild_points import WIDTH
 from spinflux.observations import Observations
 from spinflux.synthetic.settings import Cadence, Outburst, SimulationSettings
@@ -77,7 +78,7 @@ def _measure(pulsar: Pulsar, true: Observations, rng: np.random.Generator) -> Ob
 
 
 def _observed(
-    pulsar: Pulsar,
+    source: Source,
     settings: SimulationSettings,
     time: Array,
     path: Array,
@@ -85,6 +86,7 @@ def _observed(
     noise: np.random.Generator,
 ) -> Realization:
     """`path` is on (state, epoch, node of its window)."""
+    pulsar = source.pulsar
     cadence, errors, (spin, *drivers) = settings.cadence, settings.errors, path
     period_err = np.where(timing.random(len(time)) < cadence.missing_periods, np.nan, errors.period)
     flux_err = np.where(
@@ -100,6 +102,9 @@ def _observed(
         observations = replace(observations, spin_period=2 * np.pi / pulsar.omega)
     measured, middle = observations.has_period | observations.has_flux, spin.shape[1] // 2
     states = {name: v[measured, middle] for name, v in pulsar.states(spin, drivers).items()}
+    if source.switches is not None:
+        states["level"] = source.switches.sign(time[measured])
+        states["torque"] += np.pi * pulsar.star.inertia * pulsar.values[JUMP.name] * states["level"]
     return Realization(observations.rows(measured), states, truth_of(pulsar))
 
 
@@ -112,14 +117,17 @@ def realize_all(settings: SimulationSettings, numbers: Sequence[int]) -> list[Re
         drawing, timing, motion, noise = np.random.default_rng([settings.seed, number]).spawn(4)
         pulsar, time = make_pulsar(settings, drawing), _epochs(settings.cadence, timing)
         moments, places = np.unique(time[:, None] + offsets, return_inverse=True)
-        sources.append(Source(pulsar, moments, motion))
+        flips = None
+        if switches(pulsar.values):
+            flips = History.draw(chain_of(pulsar.values, pulsar.omega), moments[-1], motion)
+        sources.append(Source(pulsar, moments, motion, flips))
         rest.append((time, places.reshape(-1, nodes), timing, noise))
     if settings.outburst and not sources[0].pulsar.lognormal:
         raise InputError("An outburst needs `fluctuations: lognormal`.")
     course = functools.partial(_course, settings.outburst) if settings.outburst else np.zeros_like
     paths = evolve(sources, -(-settings.substeps // nodes), course)
     return [
-        _observed(source.pulsar, settings, time, path[:, places], timing, noise)
+        _observed(source, settings, time, path[:, places], timing, noise)
         for source, path, (time, places, timing, noise) in zip(sources, paths, rest, strict=True)
     ]
 

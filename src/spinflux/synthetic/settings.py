@@ -58,3 +58,4 @@ class SimulationSettings:
     draw: Mapping[str, Written] = field(default_factory=dict)
     spin_period: float | None = None  # at the start, if not the equilibrium's
     outburst: Outburst | None = None
+    switching: bool = False

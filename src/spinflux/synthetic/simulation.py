@@ -11,6 +11,7 @@ from spinflux.arrays import Array
 from spinflux.errors import InputError
 from spinflux.models.drivers.dynamics import matrix_root, stationary_covariance
 from spinflux.models.pulsar import Pulsar
+from spinflux.models.terms.switching import History, chain_of
 from spinflux.star import Star
 
 LONGEST_SUBSTEP = 0.1  # in units of the shortest mean-reversion time
@@ -23,6 +24,14 @@ class Source(NamedTuple):
     pulsar: Pulsar
     time: Array
     rng: np.random.Generator
+    switches: History | None = None
+
+    def switched(self, start: float, end: float) -> float:
+        """What a switching torque adds to the spin meanwhile."""
+        if self.switches is None:
+            return 0.0
+        half_jump = chain_of(self.pulsar.values, self.pulsar.omega).half_jump
+        return half_jump * (self.switches.integral(end) - self.switches.integral(start))
 
 
 def _substeps(source: Source, least: int) -> tuple[int, ...]:
@@ -61,6 +70,7 @@ class _Batch:
 
     def __init__(self, sources: Sequence[Source]) -> None:
         pulsars, self.rngs = [one.pulsar for one in sources], [one.rng for one in sources]
+        self.sources = sources
         self.time = np.array([np.append(0.0, one.time) for one in sources]).T
         self.pulsar = replace(
             pulsars[0],
@@ -130,6 +140,7 @@ class _Batch:
                 rate = self.pulsar.spin_up(spin, (q, *others))
                 gained = step * (rate.cumsum(axis=0)[-1] - (rate[0] + rate[-1]) / 2)
                 gained = gained + self._diffused(end - start)
+                gained = gained + np.array([*map(Source.switched, self.sources, start, end)])
                 self.state = np.column_stack([self.state[:, 0] + gained, path[-1, :, 1:]])
             recorded.append(self.state)
         history = np.array(recorded)

@@ -11,6 +11,7 @@ from spinflux.inference.priors import FREE, Written
 from spinflux.models import Model, get_model
 from spinflux.models.parts import Files, Mean, Start
 from spinflux.models.pulsar import Pulsar
+from spinflux.models.terms.switching import JUMP
 from spinflux.synthetic.settings import SimulationSettings
 
 
@@ -55,6 +56,8 @@ def make_pulsar(settings: SimulationSettings, rng: np.random.Generator | None = 
     omega = 2 * np.pi / settings.spin_period if settings.spin_period else omega
     start = Start(star, omega, balance.q0, balance.mu, balance.eta0, settings.amplitude)
     p = _stated(model, settings, rng)
+    if settings.switching:  # by default between plus and minus the torque of its matter
+        p.setdefault(JUMP.name, balance.q0 * star.spin_rate_per_accretion(omega) * omega / np.pi)
     for name, own in model.parameters(Files()).items():
         if name not in p and (usual := own.truth(start, p)) is not None:
             p[name] = usual

@@ -55,7 +55,12 @@ def plan_injection(config: Entry, section: str, name: str, root: Path | None) ->
     if section == "calibration" and not entry.get("draw"):
         raise ConfigError(keys, "a calibration needs `draw`, the prior that its truths come from.")
     seed = derive_seed(config["seed"], "inject", section, noise)
-    simulation = typed(SimulationSettings, entry | {"seed": seed})
+    # With `fit_model`, `switching` says only how the data are fitted.
+    injected = {
+        "seed": seed,
+        "switching": entry.get("switching", False) and "fit_model" not in entry,
+    }
+    simulation = typed(SimulationSettings, entry | injected)
     if simulation.draw:  # what is not drawn is known
         with errors_at(*keys, "draw"):
             drawn = in_numbers(simulation, simulation.draw)

@@ -77,28 +77,52 @@ def _errors_in(folder: Path, since: float) -> list[str]:
     return list(dict.fromkeys(line for line in lines if line.startswith(ERROR)))
 
 
-def explain_failures(plan: Plan, started: float, results: Path = Path("results")) -> None:
-    """Repeat the messages below Snakemake's own, and still gather the sources that were fitted."""
-    logs, fits, failures = results / "logs", [], {}
+def _sum_up(
+    plan: Plan, failures: dict[str, str], results: Path, population: bool
+) -> Iterator[Path]:
+    """Write what sums up the sources without those that failed, and yield each table."""
+    from spinflux.reports.all_sources import gather
+    from spinflux.reports.population_folder import describe_population
+
+    def fits(model: str | None = None) -> Iterator[Path]:
+        for folder, source in plan.sources.items():
+            for part in source.all_parts if source.name not in failures else ():
+                if model in (None, part.split("/")[0]):
+                    yield results / "sources" / folder / part / "fit.nc"
+
+    gather(fits(), failures, results / "sources/summary.csv")
+    yield results / "sources/summary.csv"
+    models = {model for source in plan.sources.values() for model in source.fits if population}
+    for model in sorted(models):
+        names = [source.name for source in plan.sources.values() if model in source.fits]
+        if failed := {name: failures[name] for name in names if name in failures}:
+            print(
+                describe_population(model, fits(model), failed, results / "population"),
+                file=sys.stderr,
+            )
+            yield results / "population" / f"{model}.csv"
+
+
+def explain_failures(
+    plan: Plan, started: float, results: Path = Path("results"), population: bool = False
+) -> None:
+    """Repeat the messages below Snakemake's own, and still sum up the sources that were fitted."""
+    logs, failures = results / "logs", {}
     for folder, source in plan.sources.items():
-        own = [Path(results, "sources", folder, part, "fit.nc") for part in source.all_parts]
+        fits = [Path(results, "sources", folder, part, "fit.nc") for part in source.all_parts]
         errors = _errors_in(logs / "sources" / folder, started)
         errors += [
             e for e in _errors_in(logs / "downloads", started) if any(u in e for u in source.urls)
         ]
-        if errors or not all(path.is_file() for path in own):
+        if errors or not all(path.is_file() for path in fits):
             failures[source.name] = errors[0] if errors else "not fitted"
-        else:
-            fits += own
     messages = _errors_in(logs, started)
     if failures:
-        from spinflux.reports.all_sources import gather
-
         try:
             write_text(results / FAILED_RUN, f"{started}\n")
-            gather(fits, failures, summary := results / "sources/summary.csv")
             earlier = (results / FAILED_RUN).stat().st_mtime - 2  # some clocks count in seconds
-            os.utime(summary, (earlier, earlier))
+            for table in _sum_up(plan, failures, results, population):
+                os.utime(table, (earlier, earlier))
         except InputError as error:
             messages.append(f"Error: {error}")
     print("", *messages, sep="\n", file=sys.stderr)

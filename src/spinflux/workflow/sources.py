@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from spinflux.errors import InputError
+from spinflux.fitting.priors import with_switching
 from spinflux.fitting.settings import FitSettings
 from spinflux.inference.priors import FREE
 from spinflux.inference.seeds import derive_seed
@@ -175,6 +176,8 @@ def plan_source(config: Entry, name: str, root: Path | None) -> Source:
         fit["priors"] = check_priors(in_own_units(own, model.quantity, where), model, where) | orbit
         with errors_at(*where):
             model.check_switches(fit["priors"], fit.get("allowances", True))
+        with errors_at(*keys, "switching"):
+            model.check_together(with_switching({}, fit.get("switching", False)))
         if len(model.flow.fluctuations) == 1 and len(models) > 1:
             fit.pop("fluctuations", None)
         with errors_at(*keys, "fluctuations"):

@@ -24,7 +24,7 @@ PRIOR_LIKE = 0.8  # a 90% interval that spans this share of the prior's range
 Cases = Iterator[dict[str, Any]]  # what a check yields
 
 
-def case(case: str, /, **facts: str | float) -> dict[str, Any]:
+def case(case: str, /, **facts: Any) -> dict[str, Any]:
     """One of those in fitting/wording.py, with what fills its blanks."""
     return {"case": case} | {name: np.asarray(fact).item() for name, fact in facts.items()}
 

@@ -4,7 +4,9 @@ import numpy as np
 
 from spinflux.fitting.diagnostics.findings import Cases, Findings, case
 from spinflux.fitting.diagnostics.periodicity import strongest_period
+from spinflux.fitting.diagnostics.two_levels import two_levels
 from spinflux.models.terms.orbit import has_orbit
+from spinflux.models.terms.switching import switches
 from spinflux.observations import SERIES
 from spinflux.star import DAY
 
@@ -33,6 +35,17 @@ def poor_fit(found: Findings) -> Cases:
         yield case("understated")
 
 
+def jumps(found: Findings) -> Cases:
+    """A cause of a poor fit, and no fault on its own: an outburst's torque has two levels too."""
+    data = found.likelihood.observations
+    if switches(found.cube.priors) or not any(c.get("series") == "period" for c in poor_fit(found)):
+        return
+    period = found.readings("period")[0][data.has_period]
+    if levels := two_levels(data.time[data.has_period], 1 / period):
+        can_switch = not found.likelihood.model.flow.in_equilibrium
+        yield case("jumps" if can_switch else "jumps_in_equilibrium", **levels._asdict())
+
+
 def outliers(found: Findings) -> Cases:
     """The fit at a window's middle is not its average, so the filter must be surprised too."""
     data = found.likelihood.observations
@@ -42,8 +55,8 @@ def outliers(found: Findings) -> Cases:
             (reading - found.history[series]) / error,
             found.seen[f"{series}_innovation"],
         )
-        far = (np.abs(miss) > FAR_OFF) & (np.abs(innovation) > UNFORESEEN)
-        if (far := np.flatnonzero(far & (found.seen[f"{series}_wild"] < 0.5))).size:
+        is_far = (np.abs(miss) > FAR_OFF) & (np.abs(innovation) > UNFORESEEN)
+        if (far := np.flatnonzero(is_far & (found.seen[f"{series}_wild"] < 0.5))).size:
             worst, clock = far[np.argmax(np.abs(miss[far]))], data.mjd if data.dated else data.time
             where = {"time": clock[worst], "worst": miss[worst]}
             yield case("outliers", series=series, least=FAR_OFF, count=len(far), **where)

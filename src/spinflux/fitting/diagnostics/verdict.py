@@ -10,6 +10,7 @@ CHECKS = (
     of_posterior.not_converged,
     of_posterior.few_samples,
     of_data.periodic,
+    of_data.jumps,
     of_physics.trend,
     of_physics.large_fluctuations,
     of_physics.moment_wanders,

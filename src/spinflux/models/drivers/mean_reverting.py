@@ -19,6 +19,10 @@ def _rates(setting: Setting) -> tuple[float, float]:
     return 1 / span, 6 / cadence
 
 
+def _slowest(setting: Setting) -> float:
+    return float(f"{_rates(setting)[0]:.3g}")
+
+
 def _amplitudes(setting: Setting) -> Written:
     (slowest, fastest), scatter = _rates(setting), flux_scatter(setting.data)
     return between(0.05 * scatter * np.sqrt(slowest), max(3 * scatter, 0.5) * np.sqrt(fastest))
@@ -44,7 +48,11 @@ class MeanReverting(Part):
             meaning = f"mean-reversion rate of {name}"
             rate = Quantity(f"gamma_{name}", rf"\gamma_{symbol_of(name)}", "s-1", meaning)
             yield Parameter(
-                rate, lambda s: between(*_rates(s)), required=True, shown_by=self.shown_by[name]
+                rate,
+                lambda s: between(*_rates(s)),
+                required=True,
+                shown_by=self.shown_by[name],
+                without_flux=_slowest if self.shown_by[name] == ("flux",) else None,
             )
         yield from map(self._amplitude, self.names)
         for rho, (a, b) in CORRELATIONS.items():
@@ -68,7 +76,13 @@ class MeanReverting(Part):
         symbol, meaning = rf"\sigma_{symbol_of(name)}", f"fractional noise amplitude of {name}"
         own = Quantity(f"sigma_{name}", symbol, "s-1/2", meaning, "non-negative")
         return Parameter(
-            own, _amplitudes, True, truth=truth, shown_by=self.shown_by[name], scout_rank=1
+            own,
+            _amplitudes,
+            True,
+            truth=truth,
+            shown_by=self.shown_by[name],
+            without_flux=(lambda _: 0.0) if self.shown_by[name] == ("flux",) else None,
+            scout_rank=1,
         )
 
     def possible(self, values: Values) -> Value:

@@ -19,6 +19,7 @@ from spinflux.models.parts import Derived, Files, Mean, Parameter, Setting, Star
 from spinflux.models.scales import between, flux_reference, mean_omega
 from spinflux.models.terms.braking import NAMES as BRAKING
 from spinflux.models.terms.calibration import luminosity_factor
+from spinflux.models.terms.switching import switches
 from spinflux.quantities import QUANTITIES, Quantity
 from spinflux.star import DAY, dipole_moment
 
@@ -42,7 +43,7 @@ class Equilibrium(StressDriven):
             GAMMA_OMEGA,
             lambda setting: between(*spin_rates(setting)),
             required=True,
-            replaced_by="eta0",
+            replaced_by=("eta0",),
             truth=lambda start, _: start.q0 * start.star.spin_rate_per_accretion(start.omega),
             shown_by=BOTH,
         )
@@ -59,6 +60,11 @@ class Equilibrium(StressDriven):
     def check_names(self, names: Collection[str]) -> None:
         if "eta0" in names and "gamma_omega" in names:
             raise InputError("eta0 (route I) sets gamma_omega (route II). Give only one.")
+        if switches(names):
+            raise InputError(
+                "The linear model holds the star in equilibrium, so its torque cannot switch. "
+                "Remove `switching`, or use a nonlinear model: `models: [disequilibrium]`."
+            )
         if named := [name for name in BRAKING if name in names]:
             raise InputError(
                 f"{named[0]} brakes the star, which the linear model holds in equilibrium. Remove "

@@ -18,9 +18,7 @@ from spinflux.models.flows.stress_driven import (
 from spinflux.models.parts import Derived, Files, Mean, Parameter, Setting, Start
 from spinflux.models.scales import between, flux_reference, mean_omega
 from spinflux.models.terms.calibration import luminosity_factor
-from spinflux.quantities import QUANTITIES, Quantity, quantity
-
-S_MEAN = Quantity("s_mean", r"\bar{S}", "g cm-1 s-2", "mean Maxwell stress")
+from spinflux.quantities import QUANTITIES, quantity
 
 
 def _accretion_rates(setting: Setting) -> np.ndarray:
@@ -51,7 +49,12 @@ class FreeStress(StressDriven):
             shown_by=BOTH,
         )
         yield Parameter(
-            S_MEAN, _stresses, True, truth=_stress_that_keeps_mu, shown_by=BOTH, scout_rank=2
+            QUANTITIES["s_mean"],
+            _stresses,
+            True,
+            truth=_stress_that_keeps_mu,
+            shown_by=BOTH,
+            scout_rank=2,
         )
         if self.scale:
             yield Parameter(

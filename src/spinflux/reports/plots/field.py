@@ -14,6 +14,7 @@ from spinflux.reports.parameters import Row
 from spinflux.reports.plots import style
 from spinflux.reports.plots.intervals import FIELD_LABEL, draw_field
 from spinflux.reports.plots.readings import Readings
+from spinflux.reports.plots.reversals import mark_reversals
 from spinflux.reports.plots.series import series_label
 from spinflux.reports.plots.torque import draw_torque
 
@@ -55,6 +56,7 @@ def _histories(canvas: Any, law: LawFit) -> None:
     )
     for own, segments in zip(axes.T, columns, strict=True):
         _history(own, readings, law.result.states, segments)
+        mark_reversals(own[0], law.result)
         style.flux_scale(
             own[2], readings.value["flux"][data.has_flux], readings.error["flux"][data.has_flux]
         )
@@ -92,5 +94,8 @@ def field_page(laws: Sequence[LawFit], rows: Sequence[Row]) -> Figure:
     draw_torque(torque, laws, best)
     _fields(fields, rows)
     style.legend_below(parts[1], [torque, fields])
-    figure.suptitle(style.powers_raised(textwrap.fill(answer(laws, rows[-1]), 90)), fontsize=11)
+    name, _, field = answer(laws, rows[-1]).rpartition(": the polar")
+    figure.suptitle(
+        style.powers_raised(f"{textwrap.fill(name, 90)}\nThe polar{field}"), fontsize=11
+    )
     return figure

@@ -10,6 +10,7 @@ from spinflux.observations import LUMINOSITY_UNIT
 from spinflux.reports.parameters import name_of
 from spinflux.reports.plots import style
 from spinflux.reports.plots.readings import Readings
+from spinflux.reports.plots.reversals import mark_reversals
 
 STATES = (
     "omega",
@@ -49,6 +50,7 @@ def data_figure(result: Any) -> Figure:
             lit = readings.data.has_flux
             style.flux_scale(axis, readings.value["flux"][lit], readings.error["flux"][lit])
         axis.set_ylabel(series_label(data, series))
+    mark_reversals(axes[0], result)
     if has_orbit(result.posterior):
         axes[0].set_ylabel("$P$ (s), orbit removed")
     axes[-1].set_xlabel(readings.time_label)
@@ -58,7 +60,8 @@ def data_figure(result: Any) -> Figure:
 
 def states_figure(result: Any) -> Figure:
     states, readings = result.states, Readings(result)
-    shown = [name for name in STATES if name in states]
+    unseen = () if readings.data.has_flux.any() else ("eta", "eta_relative")
+    shown = [name for name in STATES if name in states and name not in unseen]
     (figure, axes), modes = style.stacked(len(shown)), result.summary.sizes["mode"]
     legend = "smoothed median and 90% band" + f", over {modes} modes" * (modes > 1)
     for axis, name in zip(axes, shown, strict=True):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spinflux.arrays import Array
 from spinflux.models.scales import mean_between, neighbouring_periods
@@ -27,7 +28,7 @@ class Rates(NamedTuple):
     duration: Array
 
 
-def _between(readings: Readings, pairs: Array) -> Rates:
+def _between(readings: Readings, pairs: NDArray[np.intp]) -> Rates:
     (start, stop), period = readings.data.time[pairs].T, readings.value["period"][pairs]
     return Rates(
         mean_between(readings.data.time, readings.fitted["flux"], start, stop),
@@ -101,5 +102,7 @@ def draw_torque(axis: Any, laws: Sequence[LawFit], shown: LawFit) -> None:
     axis.set(xscale="log", xlabel=label, ylabel=r"$\dot\nu$ (Hz s$^{-1}$)")
     style.label_log_axis(axis)
     values = np.concatenate([rates.rate, gaps.rate, np.median(medians, axis=0)])
-    style.signed_scale(axis, values, np.quantile(np.abs(values), 0.1))
+    # The linear part ends at a power of ten that the spin-down reaches, which so gets a label.
+    small = -values.min() if values.min() < 0 else np.quantile(values, 0.1)
+    style.signed_scale(axis, values, 10 ** np.floor(np.log10(small + 1e-30)))
     axis.axhspan(axis.get_ylim()[0], 0, color="0.93", zorder=0, label="spin-down")

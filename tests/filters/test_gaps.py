@@ -1,0 +1,50 @@
+"""A spin-down across a long gap, against a particle filter."""
+
+import numpy as np
+import pytest
+from particles import history_log_likelihood
+
+import spinflux
+from spinflux.star import DAY
+
+GAP, ERROR, SPIN_DOWN = 600, 7e35, -5e-14
+MOMENTS = np.array([1e28, 1e29, 3e29])  # the last one's brake gives that spin-down
+KNOWN = {"xi": 0.8, "mass": 2.8e33, "radius": 1.2e6, "inertia": 1.3e45}
+KNOWN |= {"tau_q": 25, "smoothness_q": 0.3, "tau_wander": 3, "rms_wander": 0.05}
+KNOWN |= {"period_err_floor": 0, "flux_err_scale": 1, "sharpness": 3, "torque_noise": 2e-13}
+
+
+def history(light_curve):
+    """Three timings, and a few fluxes at the start. Then one block, daily noise, or nothing."""
+    nan, rng = np.nan, np.random.default_rng(1)
+    rows = [
+        (t * DAY, 1 / (0.2767 + SPIN_DOWN * t * DAY), 2e-6, *[nan] * 4) for t in (0, 1, GAP + 1)
+    ]
+    rows += [(t * DAY, nan, nan, 0 if t else 1e36, ERROR, nan, nan) for t in range(4)]
+    if light_curve == "block":
+        rows += [((GAP / 2 + 2) * DAY, nan, nan, 0, ERROR, 4 * DAY, GAP * DAY)]
+    if light_curve == "daily":
+        rows += [
+            (t * DAY, nan, nan, ERROR * rng.normal(), ERROR, nan, nan) for t in range(4, GAP, 2)
+        ]
+    columns = np.array(sorted(rows)).T
+    return spinflux.Observations(*columns[:5], start=columns[5], stop=columns[6])
+
+
+@pytest.mark.parametrize("light_curve", ["block", "daily", "none"])
+def test_a_weak_field_cannot_explain_the_spin_down(light_curve):
+    data, p = history(light_curve), KNOWN | {"flux_mean": 1e35, "rms_q": 2.5}
+    ours, unbounded = (
+        spinflux.log_likelihood(data, "ho", p | brake | {"mu": MOMENTS}, max_step=8 * DAY)
+        for brake in ({"brake": 0.3}, {})
+    )
+    theirs = np.array(
+        [
+            history_log_likelihood(data, "ho", p | {"brake": 0.3, "mu": mu}, 4000, 4 * DAY)
+            for mu in MOMENTS
+        ]
+    )
+    assert theirs[0] - theirs[-1] < -15
+    np.testing.assert_allclose(ours - ours[-1], theirs - theirs[-1], atol=4)
+    if light_curve != "daily":  # the control: with no floor, the line brakes the star
+        assert unbounded[0] - unbounded[-1] > -5

@@ -1,0 +1,111 @@
+"""Limits and measurements, on pulsars whose torque law is none of the fitted ones."""
+
+import gzip
+import json
+
+import numpy as np
+import pytest
+from helpers import REFERENCE
+
+import spinflux
+from spinflux.fitting import wording
+from spinflux.provenance import PACKAGE, _imports_in
+from spinflux.reports import reconciliation
+from spinflux.reports.constraint import constraint
+from spinflux.reports.field import field_rows
+from spinflux.reports.field_verdict import field_verdict
+from spinflux.reports.fit_folder import describe
+from spinflux.reports.law_fit import LawFit
+from spinflux.reports.source_folder import describe_field
+from spinflux.reports.verdict import verdict
+from spinflux.synthetic.unkind import unkind_pulsar
+
+pytestmark = pytest.mark.xdist_group("limits")
+SAMPLER = {"live_points": 128, "effective_samples": 2000}
+OUTBURST, HISTORY = (unkind_pulsar(1000, number) for number in (4, 7))
+
+
+def fitted(pulsar, priors=None, **options):
+    return LawFit(spinflux.fit(pulsar.observations, "ho", priors, sampler=SAMPLER, **options))
+
+
+@pytest.fixture(scope="module")
+def outburst():
+    return fitted(OUTBURST)
+
+
+@pytest.fixture(scope="module")
+def history():
+    return fitted(HISTORY, states=False)
+
+
+def test_spin_up_alone_gives_a_limit_and_says_what_would_measure(outburst, tmp_path):
+    text = describe_field([outburst.result], 30.0, tmp_path)
+    high = np.quantile(outburst.field, 0.95)
+    assert text.startswith(f"pulsar 4: the polar field is below {high:.2g} G")
+    assert OUTBURST.field < high and ",upper_limit," in (tmp_path / "field.csv").read_text()
+    assert text.count("Next: ") == 1 and "Next: To measure the field, add timings" in text
+    assert "agrees with that limit" in text and "distance" not in text
+    describe(outburst.result, tmp_path)
+    assert "the polar field is below" in (tmp_path / "verdict.txt").read_text()
+
+
+def test_a_limit_is_one_wherever_the_prior_ends(outburst):
+    lower = fitted(OUTBURST, {"mu": {"log_uniform": [1e22, 1e34]}}, states=False)
+    assert constraint([lower]) == "upper_limit"
+    assert np.quantile(lower.field, 0.05) < 0.1 * np.quantile(outburst.field, 0.05)
+    narrow = fitted(OUTBURST, {"mu": {"log_normal": [5e29, 0.1]}}, states=False)
+    assert constraint([narrow]) == "none"
+    assert "is not measured" in verdict(narrow.result)
+
+
+def test_a_whole_history_measures_the_field(history):
+    *_, combined = rows = list(field_rows([history], None))
+    assert combined["constraint"] == "measured"
+    assert combined["b_q05"] < HISTORY.field < combined["b_q95"]
+    assert "To measure the field" not in field_verdict([history], rows)
+
+
+def test_a_prior_that_cuts_a_measurement_off_makes_it_a_limit(history):
+    top = {"log_uniform": [1e27, float(np.median(history.draws["mu"]))]}
+    assert constraint([fitted(HISTORY, {"mu": top}, states=False)]) == "lower_limit"
+
+
+def test_a_refit_confirms_the_luminosity_and_the_xi_that_would_give_a_line(history):
+    line = 1.5 * np.median(history.field)
+    ratio, xi = (
+        reconciliation.luminosity_ratios([history], line)[1],
+        reconciliation.xis([history], line)[1],
+    )
+    for priors in ({"luminosity_factor": {"log_normal": [ratio, 0.139]}}, {"xi": xi}):
+        refit = fitted(HISTORY, priors, states=False)
+        assert np.median(refit.field) == pytest.approx(line, rel=0.1)
+    assert np.isnan(reconciliation.luminosity_ratios([history], 10 * line)[1])
+    assert "No luminosity within" in field_verdict([history], list(field_rows([history], 290.0)))
+
+
+def test_rewording_a_verdict_refits_nothing(history, monkeypatch):
+    result = history.result.copy(deep=True)
+    cases = json.loads(result.diagnostics.attrs["cases"])
+    cases["strays"] = [{"case": "strays", "rms": 0.7}]
+    cases["periodic"] = [{"case": "periodic", "days": 9, "chance": 1e-4}]
+    result.diagnostics.attrs["cases"] = json.dumps(cases)
+    monkeypatch.setitem(wording.WORDS, "strays", ("Astray by {rms}.", "Never shown."))
+    text = verdict(result)
+    assert "Astray by 0.7." in text and "Next: Fit the orbit" in text and "Never" not in text
+    of_fits = {
+        file
+        for own in (PACKAGE / "fitting").rglob("*.py")
+        for file in _imports_in(own.read_bytes())
+    }
+    assert PACKAGE / "fitting/wording.py" not in of_fits
+
+
+def test_a_dipole_of_an_earlier_release_is_still_reported(tmp_path):
+    packed = (REFERENCE / "format-1-dipole.nc.gz").read_bytes()
+    (tmp_path / "fit.nc").write_bytes(gzip.decompress(packed))
+    stored = spinflux.open_result(tmp_path / "fit.nc")
+    text = describe_field([stored], 40.0, tmp_path)
+    assert f"the polar field is {float(stored.posterior.b_surface.median()):.2g} G" in text
+    describe(stored, tmp_path)
+    assert (tmp_path / "corner.png").is_file()
