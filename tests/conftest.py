@@ -35,6 +35,18 @@ def public_data():
 
 
 @pytest.fixture(scope="session", autouse=True)
+def approx_is_relative():
+    """pytest's default of 1e-12 absolute would let a rate of 2.5e-12 be 40% wrong."""
+
+    def relative(expected, rel=None, abs=None, approx=pytest.approx, **options):
+        return approx(expected, rel or (None if abs else 1e-6), abs or 0, **options)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(pytest, "approx", relative)
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
 def crashes_are_not_kept():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("spinflux.fitting.fit.KEEP_UNEXAMINED", False)

@@ -108,7 +108,9 @@ def test_a_light_mode_that_is_unphysical_is_named(clean):
     found = Findings(Likelihood(clean[0]), Cube({}), None, None, Draws(draws, {}), None, {}, modes)
     warning = finding(list(several_modes(found)))
     assert "Mode 2 has an efficiency above 1. Mode 3 has fluctuations too large" in warning
-    assert "Mode 1" not in warning
+    assert "Mode 1" not in warning and "25% (mu 2e+30 G cm3)" in warning
+    alike = Draws(draws | {"mu": np.random.default_rng(0).normal(3e30, 1e29, 100)}, {})
+    assert not list(several_modes(replace(found, sample=alike)))
 
 
 def test_a_trend():
@@ -119,7 +121,7 @@ def test_a_trend():
 def test_similar_rates():
     data, _, truth = inject("linear", 500, parameters={"gamma_q": 5e-7})
     free = {name: around(5e-7) for name in ("gamma_q", "gamma_eta")}
-    assert "similar_rates" in warnings_of(data, truth, free)[0]
+    assert "is near gamma_eta" in warnings_of(data, truth, free)[1].diagnostics.attrs["verdict"]
 
 
 def test_few_effective_samples(clean, monkeypatch):
@@ -133,7 +135,7 @@ def test_few_effective_samples(clean, monkeypatch):
     ("missing", "blind"),
     [
         ("missing_periods", {"gamma_omega", "gamma_s", "mu"}),
-        ("missing_fluxes", {"sigma_eta", "mu"}),
+        ("missing_fluxes", {"gamma_omega", "mu"}),
     ],
 )
 def test_one_series_alone_says_what_it_cannot_measure(missing, blind):

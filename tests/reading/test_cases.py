@@ -1,10 +1,14 @@
-"""Small inputs of the kinds that users bring. cases/expected.json holds the right results."""
+"""Small inputs of the kinds that users bring. cases/expected.json holds the right results.
+
+Each column starts at `first` and grows by its `step` in every row, unless its `values` are listed.
+"""
 
 import csv
 import json
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from spinflux.cli import main
@@ -27,8 +31,10 @@ def test_case(case, capsys, monkeypatch, tmp_path):
         assert re.search(case["says"], messages, re.IGNORECASE), messages
         return
     rows = list(csv.DictReader(line for line in output.splitlines() if not line.startswith("#")))
-    first = {name.split(" (")[0]: cell for name, cell in rows[0].items()}
     assert len(rows) == case["rows"]
-    for name, value in case["first"].items():
+    columns = {name.split(" (")[0]: [row[name] for row in rows] for name in rows[0]}
+    places = np.delete(np.arange(len(rows) + len(skipped := case.get("skipped", []))), skipped)
+    for name, first in case["first"].items():
+        expected = case.get("values", {}).get(name) or first + case["step"].get(name, 0) * places
         tolerance = {"abs": 2e-3} if name == "mjd" else {"rel": 1e-5, "abs": 0}
-        assert float(first[name]) == pytest.approx(value, **tolerance), name
+        assert list(map(float, columns[name])) == pytest.approx(list(expected), **tolerance), name

@@ -141,7 +141,7 @@ WORDS: dict[str, tuple[str, str]] = {
     ),
     "similar_rates": (
         "gamma_q is near gamma_eta, where Q can hardly be told from eta, so mu is poorly measured.",
-        "Give a prior on the efficiency or on sigma_eta.",
+        "",
     ),
     "wild_points": (
         "{count} readings of the {series} count as wild, and carry little weight. "

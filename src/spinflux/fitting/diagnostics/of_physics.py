@@ -11,9 +11,11 @@ from spinflux.models.terms.calibration import is_left_wide, luminosity_factor
 from spinflux.observations import SERIES
 from spinflux.star import SOLAR_MASS
 
+LIKELY = 0.75  # short series leave a fault about as likely as not, whatever the truth
 LARGE_RMS = 0.3
-TREND_PIECES, TREND_SIGNIFICANCE, TREND_QUANTILE = 8, 5.0, 0.98
+TREND_PIECES, TREND_SIGNIFICANCE, TREND_QUANTILE = 8, 6.0, 0.99
 MOMENT_DEX = 0.3
+SPAN_OF_90 = 3.29 / np.log(10)  # dex that 90% of a normal span, for a unit rms of its logarithm
 LOOSE_LAW = 0.5  # rms at which two standard deviations undo the whole torque
 LONG_PERIOD = 100.0  # s
 EDDINGTON = 1.26e38 / SOLAR_MASS  # erg/s for each gram, of ionized hydrogen
@@ -32,14 +34,15 @@ def _has_both(found: Findings) -> bool:
 
 def efficiency_above_one(found: Findings) -> Cases:
     name = found.likelihood.model.efficiency_scale or "eta_mean"
-    if name in found.draws and (share := np.mean(found.draws[name] > 1)) >= 0.5:
+    if name in found.draws and (share := np.mean(found.draws[name] > 1)) >= LIKELY:
         yield case("efficiency_above_one", name=name, share=share)
 
 
 def large_fluctuations(found: Findings) -> Cases:
     likelihood = found.likelihood
     largest = np.max([found.draws[f"rms_{name}"] for name in likelihood.model.drivers], axis=0)
-    if not likelihood.lognormal and (rms := np.median(largest)) > LARGE_RMS:
+    if not likelihood.lognormal and np.mean(largest > LARGE_RMS) >= LIKELY:
+        rms = np.median(largest)
         yield case("large_fluctuations" + "_of_one_series" * (not _has_both(found)), rms=rms)
 
 
@@ -60,6 +63,11 @@ def trend(found: Findings) -> Cases:
 
 def moment_wanders(found: Findings) -> Cases:
     if "mu" not in found.history or not _has_both(found):
+        return
+    # The states' medians jump between modes, so the fluctuations must allow it too. For a disk
+    # that ends at the Alfven radius, μ goes as Q^(6/5) S^(-7/10).
+    allowed = np.hypot(1.2 * found.draws["rms_q"], 0.7 * found.draws["rms_s"]) * SPAN_OF_90
+    if np.mean(allowed > MOMENT_DEX) < LIKELY:
         return
     low, usual, high = np.quantile(np.log10(found.history["mu"]), [0.05, 0.5, 0.95])
     quoted = found.draws["mu"] if found.settings.states else found.peak.values["mu"]

@@ -10,6 +10,7 @@ from spinflux.fitting.diagnostics.of_physics import efficiency_above_one, large_
 from spinflux.models.terms.orbit import PERIOD
 
 FEW_SAMPLES = 0.1  # of the effective samples asked for
+DISTINCT = 3.0  # modes differ if their medians lie so many typical deviations apart
 EDGE, EDGE_MASS = 0.05, 0.2  # this much mass within this share of a prior's range from its end
 MOVES, PINNED = 0.3, 0.95  # of mu's own σ, between the halves nearer and farther; of the mass
 STANDS_OFF = 0.25  # a density that rises to the edge has under 0.1
@@ -35,20 +36,37 @@ def few_samples(found: Findings) -> Cases:
         yield case("few_samples", size=size)
 
 
+def _telling_apart(found: Findings) -> dict[str, Array]:
+    """The answers in which the modes differ, with each mode's median."""
+    data, modes = found.likelihood.observations, range(found.modes.max() + 1)
+
+    def medians(name: str) -> Array:
+        return np.array([np.median(found.draws[name][found.modes == k]) for k in modes])
+
+    def separation(name: str) -> float:
+        within = np.median(np.abs(found.draws[name] - medians(name)[found.modes]))
+        apart = np.ptp(medians(name))
+        return float(apart / max(within, 1e-9 * apart)) if apart else 0.0
+
+    names = [PERIOD.name] * (PERIOD.name in found.cube.free)
+    if data.has_period.any() and data.has_flux.any() and "mu" in found.draws:  # a measurement
+        names.append("mu")
+    elif others := [name for name, one in found.measured.items() if one.is_of_interest]:
+        names.append(max(others, key=separation))
+    return {name: medians(name) for name in names if separation(name) > DISTINCT}
+
+
 def several_modes(found: Findings) -> Cases:
     masses = np.bincount(found.modes) / len(found.modes)
-    if len(masses) == 1:
+    if len(masses) == 1 or not (answers := _telling_apart(found)):
         return
-    parts = [f"{mass:.0%}" for mass in masses]
-    data = found.likelihood.observations
-    forms = {PERIOD.name: "orbital period {:.6g} d"} if PERIOD.name in found.cube.free else {}
-    if data.has_period.any() and data.has_flux.any() and "mu" in found.draws:  # a measurement
-        forms["mu"] = "mu {:.2g} G cm3"
-    for k in range(len(masses)) if forms else ():
-        named = (
-            form.format(np.median(found.draws[n][found.modes == k])) for n, form in forms.items()
+    parts = []
+    for k, mass in enumerate(masses):
+        values = (
+            f"{name} {medians[k]:.{6 if name == PERIOD.name else 2}g} {found.quantity(name).unit}"
+            for name, medians in answers.items()
         )
-        parts[k] += f" ({', '.join(named)})"
+        parts.append(f"{mass:.0%} ({', '.join(map(str.strip, values))})")
     yield case("several_modes", count=len(masses), parts=", ".join(parts))
     # A light mode can be unphysical while the posterior as a whole passes.
     faults = {"mode_fluctuates": large_fluctuations, "mode_too_bright": efficiency_above_one}

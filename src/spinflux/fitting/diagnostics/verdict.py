@@ -25,7 +25,6 @@ CHECKS = (
     of_posterior.several_modes,
     of_posterior.prior_edge,
     of_posterior.unconstrained,
-    of_physics.similar_rates,
     of_data.wild_points,
 )
 
@@ -37,4 +36,4 @@ def judge(found: Findings) -> dict[str, list[dict[str, Any]]]:
 
 def remarks(found: Findings) -> list[dict[str, Any]]:
     """What is worth a line, and no warning."""
-    return list(of_posterior.harmless_edges(found))
+    return [*of_posterior.harmless_edges(found), *of_physics.similar_rates(found)]

@@ -1,0 +1,200 @@
+"""A torque that jumps between two levels, and fits of the spin alone."""
+
+import csv
+import io
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from helpers import (
+    LIGHT,
+    around,
+    fit_exactly,
+    inject,
+    known_outburst,
+    outburst,
+    plan_with,
+    true_parameters,
+)
+from scipy.special import logsumexp
+
+import spinflux
+from spinflux.reports.fit_folder import describe
+from spinflux.reports.parameters import parameter_rows, raised
+from spinflux.reports.reversals import reversals_table
+from spinflux.reports.verdict import verdict
+from spinflux.star import DAY
+
+STEADY = {"beta1": 5e-11, "beta2": 4.8e-11, "gamma_q": 1e-6, "gamma_s": 3e-7}
+STEADY |= {"sigma_q": 1e-4, "sigma_s": 5e-5}
+JUMPS = {"torque_jump": 8e-12, "stay_up": 100, "stay_down": 150}
+FREE = STEADY | {"beta2": {"uniform": [2e-11, 8e-11]}, "sigma_q": around(1e-4, 30)}
+
+
+def history(parameters, epochs=300, number=0):
+    cadence = {"span": f"{2 * epochs} d", "missing_fluxes": 1}
+    changes = {"spin_period": 4.8, "cadence": cadence, "errors": {"period": 1e-6}, "substeps": 4}
+    return inject("disequilibrium", epochs, number, parameters=parameters, **changes)
+
+
+@pytest.fixture(scope="module")
+def switched():
+    data, states, truth = history(STEADY | JUMPS)
+    data = replace(data, dated=True)
+    options = {"switching": True, "predict": [610], "sampler": LIGHT}
+    return spinflux.fit(data, "disequilibrium", FREE, **options), data, states, truth
+
+
+def test_flips_are_dated_and_the_levels_found(switched, tmp_path):
+    result, data, states, truth = switched
+    flips = data.mjd[1:][np.diff(states["level"]) != 0] - 1
+    rows = list(csv.DictReader(io.StringIO(reversals_table(result))))
+    assert len(flips) > 3
+    np.testing.assert_allclose([float(row["mjd"]) for row in rows], flips, atol=3)
+    assert all(0 < float(row["mjd_err"]) < 2 for row in rows)
+    assert np.mean((result.switching.probability_up > 0.5) == (states["level"] > 0)) > 0.98
+    for name in ("level_up", "level_down"):
+        assert float(result.posterior[name].median()) == pytest.approx(truth[name], rel=0.15)
+    low, high = result.states.torque.sel(level=[0.05, 0.95]).values.T
+    assert np.mean((low < states["torque"]) & (states["torque"] < high)) > 0.8
+    assert result.switching.log_bayes_factor > 20 and "poor_fit" not in raised(result)
+    describe(result, tmp_path)
+    assert "The torque switches between +4" in (tmp_path / "verdict.txt").read_text()
+    assert (tmp_path / "reversals.png").is_file() and (tmp_path / "reversals.csv").is_file()
+
+
+def test_a_steady_torque_reports_no_reversal():
+    data = history(STEADY).observations
+    result = spinflux.fit(data, "disequilibrium", FREE, switching=True, sampler=LIGHT, states=False)
+    assert len(reversals_table(result).splitlines()) == 1
+    assert result.switching.log_bayes_factor < 1
+
+
+def test_a_fit_that_lacks_the_key_names_it(switched):
+    poor = spinflux.fit(switched[1], "disequilibrium", FREE, sampler=LIGHT, states=False)
+    assert "Next: Set `switching: true`." in verdict(poor)
+    control = spinflux.fit(history(STEADY).observations, "disequilibrium", FREE, sampler=LIGHT)
+    assert "switching" not in verdict(control)
+
+
+def test_the_likelihood_is_the_sum_over_all_courses_of_the_chain():
+    """With white noise alone beside the levels, each course's timings are a dense Gaussian."""
+    quiet = STEADY | {"beta1": 1e-16, "beta2": 1e-16, "sigma_q": 0, "sigma_s": 0, "sigma_eta": 0}
+    p = quiet | JUMPS | {"stay_up": 30, "stay_down": 20, "torque_noise": 3e-12, "gamma_eta": 1e-7}
+    gap, count, half = 2 * DAY, 10, p["torque_jump"] / 2
+    rng, signs = np.random.default_rng(0), np.array([1] * 5 + [-1] * 4)
+    changes = gap * half * signs + rng.normal(0, p["torque_noise"] * np.sqrt(DAY * gap), count - 1)
+    period, blank = 1 / (0.2 + np.append(0, np.cumsum(changes))), np.full(count, np.nan)
+    data = spinflux.Observations(
+        gap * np.arange(count), period, np.full(count, 1e-10), blank, blank
+    )
+    share, forgotten = 0.6, 1 - np.exp(-2 * (1 / 30 + 1 / 20))
+    terms = []
+    for course in map(np.array, itertools.product([1, -1], repeat=count)):
+        prior = np.where(course > 0, share, 1 - share)
+        flips = np.diff(course) != 0
+        chances = [prior[0], *(forgotten * prior[1:] + (1 - forgotten) * ~flips)]
+        variance = p["torque_noise"] ** 2 * DAY * gap + flips * (half * gap) ** 2 / 3
+        miss = changes - gap * half * (course[1:] + course[:-1]) / 2
+        terms.append(
+            np.log(chances).sum() - 0.5 * np.sum(miss**2 / variance + np.log(2 * np.pi * variance))
+        )
+    exact = logsumexp(terms) - 2 * np.log(period[1:]).sum()
+    assert spinflux.log_likelihood(data, "disequilibrium", p) == pytest.approx(exact, abs=0.5)
+    assert spinflux.log_likelihood(data, "disequilibrium", p | {"torque_jump": 1e-15}) < exact - 5
+
+
+@pytest.mark.parametrize("model", ["disequilibrium", "ho"])
+def test_no_jump_gives_the_plain_likelihood(model):
+    data, _, truth = outburst() if model == "ho" else inject(model, 40)
+    p = known_outburst(model, truth) if model == "ho" else true_parameters(model, truth)
+    plain, tiny = (
+        spinflux.log_likelihood(data, model, x) for x in (p, p | JUMPS | {"torque_jump": 1e-30})
+    )
+    assert tiny == pytest.approx(plain, abs=1e-5)
+
+
+def test_it_switches_with_a_flux_too():
+    jumps = JUMPS | {"stay_up": 25, "stay_down": 25}
+    data, states, truth = outburst(number=1, parameters=jumps)
+    result = fit_exactly(data, "ho", known_outburst("ho", truth))
+    found = np.interp(data.time, result.switching.time, result.switching.probability_up) > 0.5
+    assert np.ptp(states["level"]) and np.mean(found == (states["level"] > 0)) > 0.9
+
+
+def test_predictions_allow_for_a_flip_ahead():
+    inside, steady = [], []
+    for number in range(24):
+        data, states, _ = history(STEADY | JUMPS | {"stay_up": 40, "stay_down": 40}, 40, number)
+        priors, true = (
+            STEADY | JUMPS | {"stay_up": 40, "stay_down": 40},
+            2 * np.pi / states["omega"][-1],
+        )
+        for kept, changes in ((inside, {}), (steady, {"stay_up": 1e5, "stay_down": 1e5})):
+            result = spinflux.fit(
+                data.rows(slice(20)), "disequilibrium", priors | changes, predict=data.time[-1:]
+            )
+            low, *_, high = result.predictions.period.values[0]
+            kept.append(low < true < high)
+    assert np.mean(inside) > 0.71 > np.mean(steady)  # 3σ below 0.9 for 24
+
+
+def test_the_betas_stand_in_for_the_means():
+    data, _, truth = inject("disequilibrium", 50)
+    p = true_parameters("disequilibrium", truth)
+    result = spinflux.fit(data, "disequilibrium", p, states=False)
+    betas = {name: float(result.posterior[name][0, 0]) for name in ("beta1", "beta2")}
+    others = {name: value for name, value in p.items() if name not in ("q_mean", "s_mean")}
+    again = spinflux.fit(data, "disequilibrium", others | betas, states=False)
+    assert float(again.summary.log_evidence) == pytest.approx(
+        float(result.summary.log_evidence), abs=1e-6
+    )
+    for name in ("q_mean", "s_mean", "mu"):
+        assert float(again.posterior[name][0, 0]) == pytest.approx(
+            float(result.posterior[name][0, 0])
+        )
+
+
+def test_spin_alone_samples_nothing_that_only_a_flux_could_see(switched):
+    statuses = {row["parameter"]: row["status"] for row in parameter_rows(switched[0])}
+    assert {statuses[n] for n in ("gamma_eta", "sigma_eta", "rms_eta")} == {"not_fitted"}
+    assert "gamma_eta" not in switched[0].weighted_samples and statuses["beta2"] == "free"
+
+
+@pytest.mark.parametrize(
+    ("entry", "message"),
+    [
+        ({"switching": True}, "cannot switch.*disequilibrium"),
+        (
+            {"models": "disequilibrium", "priors": {"beta1": 1e-9, "q_mean": 1e15}},
+            "both set the mean",
+        ),
+    ],
+)
+def test_what_cannot_go_together(entry, message):
+    with pytest.raises(spinflux.InputError, match=message):
+        plan_with(sources={"a": {"data": "a.csv"} | entry})
+
+
+def test_an_edited_law_does_not_resume_the_old_checkpoint(tmp_path):
+    law, checkpoint = tmp_path / "law.py", tmp_path / "checkpoint"
+    source = (
+        "from spinflux.models import Model\nfrom spinflux.models.disequilibrium import law\n"
+        "MODEL = Model('mine', lambda *a: law(*a)._replace(torque=GAIN * law(*a).torque))\n"
+    )
+    data, _, truth = inject("disequilibrium", 40)
+    priors = true_parameters("disequilibrium", truth) | {"q_mean": around(truth["q_mean"])}
+    options = {"sampler": LIGHT | {"checkpoint_seconds": 0}, "states": False}
+
+    def interrupt(status, calls):
+        if "importance" in status:
+            raise KeyboardInterrupt
+
+    law.write_text(source.replace("GAIN", "1.0"))
+    with pytest.raises(KeyboardInterrupt):
+        spinflux.fit(data, str(law), priors, checkpoint=checkpoint, progress=interrupt, **options)
+    assert checkpoint.is_file()
+    law.write_text(source.replace("GAIN", "1.5"))
+    resumed = spinflux.fit(data, str(law), priors, checkpoint=checkpoint, **options)
+    assert resumed.posterior.equals(spinflux.fit(data, str(law), priors, **options).posterior)
