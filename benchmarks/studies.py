@@ -11,7 +11,7 @@ import spinflux
 from spinflux.fitting.fit import run_fit
 from spinflux.inference.settings import SamplerSettings
 from spinflux.models import DIPOLE
-from spinflux.reports.readings import predicted_periods
+from spinflux.reports.predictions import predicted_periods
 from spinflux.synthetic.realization import realize_all
 
 OUTBURSTS = [
@@ -21,7 +21,8 @@ OUTBURSTS = [
     ("Swift J0243.6+6124", 58060, 58525),
     ("RX J0440.9+4431", 59939, 60046),
 ]
-AHEAD, LEEWAY, CUTS, FEWEST_TIMINGS = 10.0, 1.5, 6, 8  # days, days, for each outburst, before a cut
+AHEAD, FARTHEST = 3, 20.0  # timings, within so many days
+CUTS, FEWEST_TIMINGS = 6, 8  # for each outburst, before a cut
 POLYNOMIALS = [(1, 2), (1, 3), (1, 5), (1, 8), (2, 4), (2, 6), (2, 8)]  # degree, timings
 QUICK = SamplerSettings(64, 15, effective_samples=500)
 FLANKS = (0.03, 0.06, 0.1, 0.9, 0.94, 0.97)  # quantiles, between which a slope shows best
@@ -29,34 +30,29 @@ LIGHTER = {"live_points": 128, "effective_samples": 2000}
 
 
 def _predictions(name, start, stop):
-    """For each cut: our error, whether the band holds the timing, whether it does with the
-    timing's own error added, and each polynomial's error."""
+    """For each of the timings after each cut: our error, whether the band holds it, and each
+    polynomial's error. The light curve goes on, as a monitor's does."""
     data, settings = real.source(name, "ho", ranges=[[start, stop]], segments=None)
     rows = np.flatnonzero(data.has_period)
     day, period, error = data.mjd[rows], data.period[rows], data.period_err[rows]
-    targets = np.abs(day - day[:, None] - AHEAD).argmin(axis=1)
-    usable = [
-        k
-        for k in range(FEWEST_TIMINGS - 1, len(day))
-        if abs(day[targets[k]] - day[k] - AHEAD) <= LEEWAY
-    ]
-    for k in np.unique(np.take(usable, np.linspace(0, len(usable) - 1, CUTS).round().astype(int))):
-        target = targets[k]
+    cuts = np.flatnonzero(day[AHEAD:] - day[:-AHEAD] < FARTHEST)
+    cuts = cuts[cuts >= FEWEST_TIMINGS - 1]
+    for k in np.unique(cuts[np.linspace(0, len(cuts) - 1, CUTS).round().astype(int)]):
+        targets = range(k + 1, k + 1 + AHEAD)
         hidden = replace(data, period=np.where(data.mjd <= day[k], data.period, np.nan))
-        hidden = hidden.rows((hidden.has_period | hidden.has_flux) & (data.mjd <= day[target]))
-        asked = replace(settings, predict=[day[target]], sampler=QUICK)
+        hidden = hidden.rows((hidden.has_period | hidden.has_flux) & (data.mjd <= day[k + AHEAD]))
+        asked = replace(settings, predict=day[targets].tolist(), sampler=QUICK, states=False)
         results = [run_fit(hidden, replace(asked, model=law)) for law in DIPOLE]
-        low, _, median, _, high = predicted_periods(results)[0]
-        floor = np.median([result.posterior.period_err_floor for result in results])
-        theirs = [
-            np.polyfit(day[own] - day[target], period[own], degree, w=1 / error[own])[-1]
-            for degree, count in POLYNOMIALS
-            for own in [slice(k + 1 - count, k + 1)]
-        ]
-        misses = np.abs(np.array([median, *theirs]) - period[target])
-        noise = 1.645 * np.hypot(error[target], floor)
-        reach = high - median if period[target] > median else median - low
-        yield [misses[0], misses[0] <= reach, misses[0] <= np.hypot(reach, noise), *misses[1:]]
+        for target, (low, _, median, _, high) in zip(
+            targets, predicted_periods(results), strict=True
+        ):
+            theirs = [
+                np.polyfit(day[own] - day[target], period[own], degree, w=1 / error[own])[-1]
+                for degree, count in POLYNOMIALS
+                for own in [slice(k + 1 - count, k + 1)]
+            ]
+            misses = np.abs(np.array([median, *theirs]) - period[target])
+            yield [misses[0], low <= period[target] <= high, *misses[1:]]
 
 
 def predictions():
@@ -64,22 +60,18 @@ def predictions():
     every = []
     for name, start, stop in OUTBURSTS:
         found = np.array(list(_predictions(name, start, stop)))
-        medians, degrees = np.median(found[:, 3:], axis=0), np.array(POLYNOMIALS)[:, 0]
-        ours, line, parabola = (
-            np.median(found[:, 0]),
-            *(medians[degrees == d].min() for d in (1, 2)),
-        )
-        every.append([len(found), *found[:, 1:3].sum(axis=0), ours / line])
+        medians, degrees = np.median(found[:, 2:], axis=0), np.array(POLYNOMIALS)[:, 0]
+        ours, held = np.median(found[:, 0]), found[:, 1].sum()
+        line, parabola = (medians[degrees == d].min() for d in (1, 2))
+        every.append([len(found), held, ours / line])
         yield (
             f"{name} from MJD {start}: median error {ours:.2g} s, line {line:.2g} s, parabola "
-            f"{parabola:.2g} s; of {len(found)} timings the band holds {found[:, 1].sum():.0f}, "
-            f"and {found[:, 2].sum():.0f} with their errors"
+            f"{parabola:.2g} s; the band holds {held:.0f} of {len(found)} timings"
         )
-    count, held, with_errors, ratios = np.array(every).T
+    count, held, ratios = np.array(every).T
     yield (
-        f"over the line's error: median {np.median(ratios):.2f} (aim 0.33); the band holds "
-        f"{held.sum() / count.sum():.0%} of {count.sum():.0f}, and "
-        f"{with_errors.sum() / count.sum():.0%} with their errors (aim 80%)"
+        f"over the line's error: median {np.median(ratios):.2f} (target 0.4); the band holds "
+        f"{held.sum() / count.sum():.0%} of {count.sum():.0f} (target 80 to 97%)"
     )
 
 

@@ -8,3 +8,6 @@ with job(snakemake):
     gather(snakemake.input.fits, {}, snakemake.output[0])
     for name in snakemake.params.without_field:
         discard_field(Path(snakemake.output[0]).with_name(name))
+    for name in snakemake.params.without_ephemeris:
+        for earlier in Path(snakemake.output[0]).with_name(name).glob("ephemeris-*.par"):
+            earlier.unlink()

@@ -1,5 +1,7 @@
 """Slow filters, written another way than ours, for the tests and the benchmarks to compare with."""
 
+import io
+
 import numpy as np
 from scipy.linalg import expm
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
@@ -120,3 +122,27 @@ def filterpy_unscented(data, model, p, substeps=1, lognormal=False):
         ukf.update(value, np.diag(variance))
         total -= 0.5 * (ukf.y @ ukf.SI @ ukf.y + np.linalg.slogdet(2 * np.pi * ukf.S)[1])
     return total - len(data) * np.log(scale).sum()
+
+
+def pint_model(text):
+    import pint.logging
+    from pint.models import get_model
+
+    pint.logging.setup(level="ERROR")
+    return get_model(io.StringIO(text), allow_tcb=True)
+
+
+def pint_phase(model, mjd, seconds=0.0):
+    """In turns, for arrivals at the barycentre, which need no file of PINT's."""
+    from astropy.time import Time
+    from pint.toa import get_TOAs_array
+
+    times = Time(*np.broadcast_arrays(mjd, seconds / 86400), format="mjd", scale="tdb")
+    arrivals = get_TOAs_array(times, "@", ephem="builtin", include_bipm=False)
+    phase = model.phase(arrivals, abs_phase=False)
+    return phase.int.value + phase.frac.value
+
+
+def pint_frequency(model, mjd, step=4.0):
+    early, late = (pint_phase(model, mjd, side * step) for side in (-0.5, 0.5))
+    return ((late - early) / step).astype(float)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from spinflux.arrays import Array
 from spinflux.errors import InputError
+from spinflux.orbit import Orbit
 from spinflux.star import DAY
 
 if TYPE_CHECKING:
@@ -69,16 +70,16 @@ class Observations:
     # The factors of `luminosity_factor` as the user gave them: `distance` (cm), `conversion`,
     # `distance_err` and `conversion_err`.
     calibration: dict[str, float] = field(default_factory=dict)
-    # What the file says of its orbit: whether the spin is corrected for it, and its elements
-    # under the config's names and in the config's units.
+    # What the file says of its orbit: whether the spin is corrected for it, and its elements.
     orbit_corrected: bool | None = None
-    orbit: dict[str, float] = field(default_factory=dict)
+    orbit: Orbit = field(default_factory=Orbit)
     # Where the source was seen to switch off (erg/s, at the stated distance), and the standard
     # deviation of its logarithm.
     propeller_luminosity: float | None = None
     propeller_luminosity_err: float = 0.3
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "orbit", Orbit(self.orbit))
         for name, values in self.columns.items():
             kind = type(EXTRA_COLUMNS.get(name, 0.0))
             object.__setattr__(self, name, np.asarray(values, dtype=kind))

@@ -75,6 +75,7 @@ _SHARED = [
     Quantity("q_relative", r"Q/\bar{Q}", "", "accretion rate over its mean"),
     Quantity("eta_relative", r"\eta/\bar{\eta}", "", "radiative efficiency over its scale"),
     Quantity("torque", "N", "g cm2 s-2", "torque on the star"),
+    Quantity("frequency_derivative", r"\dot\nu", "Hz s-1", "spin-up rate", "any"),
     Quantity("wander", r"\delta", "", "departure of the torque from its law", "any"),
     Quantity("scatter", "u", "", "departure of ln F from ln Q", "any"),
     Quantity("period_observed", r"P_\mathrm{obs}", "s", "spin period, with the orbit's shift"),

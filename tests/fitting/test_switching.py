@@ -160,6 +160,8 @@ def test_spin_alone_samples_nothing_that_only_a_flux_could_see(switched):
     statuses = {row["parameter"]: row["status"] for row in parameter_rows(switched[0])}
     assert {statuses[n] for n in ("gamma_eta", "sigma_eta", "rms_eta")} == {"not_fitted"}
     assert "gamma_eta" not in switched[0].weighted_samples and statuses["beta2"] == "free"
+    assert statuses["mu"] == statuses["q_mean"] == "unconstrained"
+    assert "do not measure the polar field. Over all modes, beta1 is" in verdict(switched[0])
 
 
 @pytest.mark.parametrize(

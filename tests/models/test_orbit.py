@@ -17,8 +17,8 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 import spinflux
-from spinflux.models.terms.kepler import Elements, eccentric_anomaly
-from spinflux.models.terms.orbit import elements
+from spinflux.models.terms.kepler import doppler, eccentric_anomaly, motion
+from spinflux.orbit import Orbit
 from spinflux.reports.parameters import raised
 
 U0115 = {"orbit_period": 24.3168945, "orbit_asini": 141.223, "orbit_eccentricity": 0.34107}
@@ -28,7 +28,7 @@ ORBIT |= {"orbit_omega": 359.9, "orbit_t90": 41.0}
 
 
 def test_the_doppler_shift_of_4u_0115():
-    found = elements(U0115).doppler(np.array([55720.0, 55725, 55730, 55735]))
+    found = motion(Orbit.of(U0115), np.array([55720.0, 55725, 55730, 55735]))[1]
     np.testing.assert_allclose(
         found, [4.54560e-4, 2.71296e-5, -3.49278e-4, -2.14834e-4], atol=5e-10
     )
@@ -44,16 +44,19 @@ def test_keplers_equation(mean, e):
 
 @given(st.floats(0, 0.8), st.floats(-720, 720), st.floats(1e-6, 20))
 def test_a_window_takes_the_mean_shift(e, omega, window):
-    orbit, within = Elements(9.0, 100.0, e, omega, 3.0), (np.arange(20_000) + 0.5) / 20_000 - 0.5
-    mean = orbit.doppler(50 + window * within).mean()
-    assert orbit.doppler(50.0, window) == pytest.approx(mean, abs=3e-4 * orbit.top_speed)
+    orbit, within = (
+        Orbit(period=9.0, asini=100.0, eccentricity=e, omega=omega, t_periastron=3.0),
+        (np.arange(20_000) + 0.5) / 20_000 - 0.5,
+    )
+    mean = doppler(orbit, 50 + window * within).mean()
+    assert doppler(orbit, 50.0, window) == pytest.approx(mean, abs=3e-4 * orbit.top_speed)
 
 
 def test_a_changing_period_shifts_the_phase():
-    orbit = Elements(10.0, 100.0, 0.2, 30.0, 0.0, period_derivative=1e-5)
+    orbit = Orbit(period=10.0, t_periastron=0.0, period_derivative=1e-5)
     passage = 10.0 * 500 + 0.5 * 10.0 * 1e-5 * 500**2
-    assert orbit.turns(passage) == pytest.approx(500, abs=0.01)
-    assert orbit._replace(period_derivative=0.0).turns(passage) > 501
+    assert orbit.anomaly(passage)[0] == pytest.approx(500, abs=0.01)
+    assert Orbit(orbit, period_derivative=0.0).anomaly(passage)[0] > 501
 
 
 @pytest.mark.parametrize("model", ["linear", "propeller"])
@@ -97,7 +100,7 @@ def test_every_element_is_found_from_wide_priors(orbiting):
     assert float(result.posterior.mass_function.median()) == pytest.approx(2.708, rel=0.01)
     ahead = result.predictions.sel(level=0.5)
     shift = float(ahead.period[0] / ahead.period_observed[0])
-    assert 1 - shift == pytest.approx(elements(ORBIT).doppler(90.0), rel=0.02)
+    assert 1 - shift == pytest.approx(doppler(Orbit.of(ORBIT), 90.0), rel=0.02)
 
 
 def test_an_orbit_that_is_left_in_is_named(orbiting):

@@ -8,7 +8,8 @@ import spinflux
 from spinflux.filters.likelihood import Likelihood
 from spinflux.fitting.priors import complete_priors, prepare
 from spinflux.fitting.settings import FitSettings
-from spinflux.models.terms.orbit import elements
+from spinflux.models.terms.kepler import doppler
+from spinflux.orbit import Orbit
 from spinflux.reading.sources.assembly import assemble, check_fittable
 from spinflux.reading.sources.selection import interval
 from spinflux.units import KEV
@@ -302,8 +303,8 @@ def test_predictions_from_a_corrected_spin_get_its_orbit_or_a_warning(files):
         for entry in ({"orbit_removed": REMOVED}, {"orbit_corrected": True})
     )
     ahead = known.predictions.sel(level=0.5)
-    doppler = elements({f"orbit_{key}": value for key, value in REMOVED.items()}).doppler(58110)
-    assert 1 - float(ahead.period[0] / ahead.period_observed[0]) == pytest.approx(doppler)
+    shift = 1 - float(ahead.period[0] / ahead.period_observed[0])
+    assert shift == pytest.approx(doppler(Orbit(REMOVED), 58110))
     assert "lack the orbit" in unknown.attrs["notes"] and "lack" not in known.attrs["notes"]
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from spinflux.filters.states import LEVELS
-from spinflux.reports.readings import mixed_quantiles
+from spinflux.reports.predictions import mixed_quantiles
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -57,7 +57,7 @@ def existing(result):
 
 def is_wanted(rule):
     """Whether this run was asked for anything that needs the rule."""
-    return any(job.rule.name == rule.name for job in workflow.dag.jobs)
+    return any(job.rule is rule.rule for job in workflow.dag.jobs)
 
 
 def url_of(wildcards):
@@ -85,6 +85,8 @@ def source_products():
         yield from (f"results/sources/{folder}/{part}/verdict.txt" for part in entry.all_parts)
         if len(entry.fits) > 1:
             yield f"results/sources/{folder}/models.csv"
+        if entry.has_ephemeris:
+            yield f"results/sources/{folder}/ephemeris-1.par"
         if entry.field_laws:
             yield f"results/sources/{folder}/field.csv"
         if entry.reading.split_at:

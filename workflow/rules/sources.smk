@@ -86,6 +86,24 @@ rule describe_fit:
         "../../scripts/describe_fit.py"
 
 
+rule write_ephemerides:
+    """A .par file for each stretch. The first stands for all."""
+    input:
+        lambda w: source_fits([w.name]),
+    output:
+        "results/sources/{name}/ephemeris-1.par",
+    log:
+        "results/logs/sources/{name}/ephemerides.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        of_par=lambda w: source(w).of_par,
+        code=code("write_ephemerides"),
+    script:
+        "../../scripts/write_ephemerides.py"
+
+
 rule compare_models:
     """Evidences and Bayes factors of a source's models."""
     input:
@@ -146,6 +164,7 @@ rule gather_sources:
         ENVIRONMENT
     params:
         without_field=[name for name, entry in PLAN.sources.items() if not entry.field_laws],
+        without_ephemeris=[name for name, entry in PLAN.sources.items() if not entry.has_ephemeris],
         code=code("gather_sources"),
     script:
         "../../scripts/gather_sources.py"

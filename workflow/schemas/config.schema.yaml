@@ -198,8 +198,9 @@ properties:
           properties:
             {refit: *flag, period: *prior, asini: *prior, eccentricity: *prior, omega: *prior,
              t90: *prior, t_periastron: *prior, period_derivative: *prior, omega_rate: *prior}
+        ephemeris: {<<: *stretches, maxItems: 100}
         orbit_removed:
-          type: object
+          type: [object, string]
           additionalProperties: false
           properties:
             period: {type: number, x-unit: d, exclusiveMinimum: 0, examples: [24.3 d]}

@@ -14,7 +14,7 @@ from spinflux.arrays import Array, Matrix, Value, Values
 from spinflux.filters.base import Filter, Matrices
 from spinflux.filters.belief import SPIN, Belief, cholesky, dot, sandwich
 from spinflux.filters.tracing import TracedFilter
-from spinflux.models.drivers.dynamics import embed, zeros
+from spinflux.models.drivers.dynamics import embed, matrix_root, zeros
 from spinflux.models.terms.switching import switches
 from spinflux.observations import SERIES
 
@@ -119,6 +119,22 @@ class Track:
     def smoothed_with_root(self, rows: slice) -> tuple[Array, Array]:
         """As `_gather` gives them; the triangle is the covariance's Cholesky factor."""
         return self._gather("smoothed", rows)
+
+    def paths(self, rows: slice, rng: np.random.Generator) -> Array:
+        """One course of the state over these rows for each vector, on (row, vector, state)."""
+        mean, root = (np.moveaxis(x, (-2, -1), (0, 1)) for x in self._gather("smoothed", rows))
+        states = range(self.size)
+        places = [[self._places["gain", i, j] for j in states] for i in states]
+        gain, cov = (
+            self._records[rows][:, places].transpose(0, 3, 1, 2),
+            root @ root.swapaxes(-1, -2),
+        )
+        # A row given the next one: what the next does not explain of its own smoothed spread.
+        cov[:-1] -= gain[1:] @ cov[1:] @ gain[1:].swapaxes(-1, -2)
+        away = matrix_root(np.nan_to_num(cov)) @ rng.standard_normal((*mean.shape, 1))
+        for n in range(len(away) - 2, -1, -1):
+            away[n] += gain[n + 1] @ away[n + 1]
+        return mean + away[..., 0]
 
     @cached_property
     def filtered(self) -> Moments:

@@ -13,9 +13,10 @@ from spinflux.filters.schedule import Schedule
 from spinflux.filters.smoother import TracedSmoother, Track
 from spinflux.filters.switching import Regimes, TracedRegimes
 from spinflux.models.pulsar import Pulsar
-from spinflux.models.terms import respond
-from spinflux.models.terms.orbit import has_orbit, removed_orbit
+from spinflux.models.terms.kepler import doppler
+from spinflux.models.terms.orbit import removed_orbit
 from spinflux.models.terms.switching import JUMP, History, chain_of, switches
+from spinflux.orbit import Orbit
 from spinflux.star import DAY
 
 LEVELS = (0.05, 0.16, 0.5, 0.84, 0.95)
@@ -144,9 +145,8 @@ def physical(likelihood: Likelihood, draws: Draws, time: Array, state: Array) ->
         found["torque"] = likelihood.star.inertia * likelihood.omega * seen
     if scale is not None and scale not in draws.values:
         found["eta_relative"] = found.pop("eta")
-    if orbit := draws.parameters if has_orbit(draws.parameters) else removed_orbit(data):
-        row = {"day": time[:, None, None] / DAY, "period_variance": 0.0}
-        found["period_observed"] = found["period"] / respond("period", orbit, row).factor
+    if orbit := Orbit.of(draws.parameters) or removed_orbit(data):
+        found["period_observed"] = found["period"] / (1 - doppler(orbit, time[:, None, None] / DAY))
     unseen = ["period", "omega"] * (not data.has_period.any())
     unseen += ["flux"] * (not data.has_flux.any())
     return {name: value for name, value in found.items() if name not in unseen}
@@ -174,6 +174,34 @@ def _deviates(count: int, states: int, samples: int, rng: np.random.Generator) -
     return np.concatenate([half, -half], axis=1)
 
 
+def frequency_paths(
+    likelihood: Likelihood,
+    posterior: Draws,
+    schedule: Schedule,
+    asked: np.ndarray,
+    rng: np.random.Generator,
+) -> tuple[Draws, Array]:
+    """Some draws, and for each a course of the star's own frequency, on (stretch, node, draw).
+
+    `asked` are the schedule's rows, on (stretch, node).
+    """
+    count = int(np.clip(ROW_VECTORS // len(schedule.time), FEWEST_VECTORS, MOST_VECTORS))
+    draws = posterior.select(slice(count))
+    track, kalman, found = (
+        follow(likelihood, draws, schedule, rng),
+        filter_for(likelihood, draws),
+        [],
+    )
+    for rows in asked:
+        stretch = slice(rows[0], rows[-1] + 1)
+        courses = [track.paths(stretch, rng)[rows - rows[0]] for _ in range(MOST_VECTORS // count)]
+        periods = [
+            observables(likelihood, kalman, np.moveaxis(c, -1, 0))["period"] for c in courses
+        ]
+        found.append(1 / np.hstack(periods))
+    return draws.select(np.tile(np.arange(count), MOST_VECTORS // count)), np.array(found)
+
+
 def bands(
     likelihood: Likelihood, posterior: Draws, schedule: Schedule, rng: np.random.Generator
 ) -> dict[str, Array]:
@@ -190,11 +218,11 @@ def bands(
         with np.errstate(all="ignore"):
             samples = mean[:, :, None] + np.einsum("ijrv,jsv->irsv", root, deviates)
             found = physical(likelihood, draws, schedule.time[rows], samples)
-        if np.ndim(track.added_spin_up):
-            inertia = pulsar_of(likelihood, draws.values).star.inertia
-            found["torque"] = (
-                found["torque"] + 2 * np.pi * inertia * track.added_spin_up[rows, None]
-            )
+        if "torque" in found:
+            per_torque = 1 / (2 * np.pi * pulsar_of(likelihood, draws.values).star.inertia)
+            added = track.added_spin_up[rows, None] if np.ndim(track.added_spin_up) else 0.0
+            found["frequency_derivative"] = found["torque"] * per_torque + added
+            found["torque"] = found["torque"] + added / per_torque
         for name, values in found.items():
             ordered = np.sort(values.reshape(len(values), -1))  # faster than numpy.quantile
             pieces.setdefault(name, []).append(ordered[:, ranks])

@@ -66,7 +66,9 @@ class TracedSwitching(TracedFilter):
     def _trace_prediction(self, kalman: Filter) -> None:
         (beliefs, chances, total), row = self._weighed(), self._load_row()
         chain = chain_of(kalman.values, kalman.values["omega_reference"])
-        up = [np.where(row["restart"] > 0, chain.share_up, p) for p in chain.chances_up(row["gap"])]
+        up: list[Value] = [
+            np.where(row["restart"] > 0, chain.share_up, p) for p in chain.chances_up(row["gap"])
+        ]
         step, gained = self._load_pair("memory", self._matrices), chain.half_jump * row["gap"]
         self.store("state", "total", total)
         for branch in self._branches():

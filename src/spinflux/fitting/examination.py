@@ -10,7 +10,7 @@ from spinflux.errors import InputError
 from spinflux.filters.likelihood import Likelihood
 from spinflux.filters.schedule import Schedule
 from spinflux.filters.smoother import Track
-from spinflux.filters.states import LEVELS, bands, follow, physical
+from spinflux.filters.states import LEVELS, bands, follow, frequency_paths, physical
 from spinflux.fitting import result
 from spinflux.fitting.diagnostics.findings import Findings
 from spinflux.fitting.diagnostics.innovations import p_values
@@ -18,17 +18,45 @@ from spinflux.fitting.diagnostics.replicas import replicate
 from spinflux.fitting.diagnostics.spectrum import Spectrum, compare, of_innovations
 from spinflux.fitting.magnetosphere.group import check_magnetosphere, magnetosphere_group
 from spinflux.fitting.settings import FitSettings
-from spinflux.observations import SERIES
+from spinflux.observations import SERIES, Observations
+from spinflux.orbit import Orbit
 from spinflux.star import DAY
 
 REPLICAS, FEWEST_REPLICAS, ROW_REPLICAS = 100, 32, 1_000_000  # a long series gets fewer
-FORECAST_EPOCHS = 40
+FORECAST_EPOCHS, EPHEMERIS_NODES = 40, 65
 FARTHEST = 1000 * 365.25 * DAY  # from the data, or ten times their span if that is more
 MOST_PREDICTIONS = 10_000
 
 
+def _ephemeris_nodes(data: Observations, settings: FitSettings) -> Array:
+    if settings.ephemeris and not (data.dated and data.has_period.any()):
+        raise InputError("`ephemeris` needs timings with dates. Give those, or remove it.")
+    stretches = np.reshape(settings.ephemeris, (-1, 2)) * DAY
+    for start, stop in stretches:
+        if start < data.time[data.has_period][0] - DAY or np.ptp(
+            data.segment_of(np.array([start, stop]))
+        ):
+            raise InputError(
+                f"The ephemeris from MJD {start / DAY:.10g} begins before the first timing, or "
+                "spans two segments. Move it; its ends are MJDs or dates."
+            )
+    return np.linspace(stretches[:, 0], stretches[:, 1], EPHEMERIS_NODES, axis=1)
+
+
+def _ephemeris_group(found: Findings, ahead: Schedule, rng: np.random.Generator) -> xr.Dataset:
+    nodes = _ephemeris_nodes(found.likelihood.observations, found.settings)
+    rows = ahead.timeline.asked[len(found.settings.predict) :][: nodes.size].reshape(nodes.shape)
+    with np.errstate(all="ignore"):
+        draws, frequency = frequency_paths(found.likelihood, found.sample, ahead, rows, rng)
+    elements = {
+        name: ("draw", values) for name, values in Orbit.of(draws.parameters).parameters.items()
+    }
+    courses = {"frequency": (("stretch", "node", "draw"), frequency, {"units": "Hz"})}
+    return xr.Dataset(courses | elements, {"mjd": (("stretch", "node"), nodes / DAY)})
+
+
 def outlook(likelihood: Likelihood, settings: FitSettings) -> Schedule:
-    """The schedule with a row for each time to predict, and then for each of the forecast."""
+    """The schedule with a row for each time of a prediction, an ephemeris and a forecast."""
     data = likelihood.observations
     check_magnetosphere(data, settings)
     asked = np.array(settings.predict, dtype=float) * (DAY if data.dated else 1.0)
@@ -37,13 +65,14 @@ def outlook(likelihood: Likelihood, settings: FitSettings) -> Schedule:
     last = likelihood.schedule.time[-1]
     ahead = last + np.linspace(0, settings.forecast or 0, FORECAST_EPOCHS + 1)[1:]
     farthest = max(FARTHEST, 10 * float(np.ptp(data.time)))
-    for key, times in (("predict", asked), ("forecast", ahead)):
+    nodes = _ephemeris_nodes(data, settings).ravel()
+    for key, times in (("predict", asked), ("forecast", ahead), ("ephemeris", nodes)):
         if (np.abs(times - last) > farthest).any():
             raise InputError(
                 f"`{key}` reaches past the limit of {farthest / (365.25 * DAY):.0f} years from the "
                 "data. Check its unit; dates are MJDs."
             )
-    extra = np.concatenate([asked, ahead if settings.forecast else []])
+    extra = np.concatenate([asked, nodes, ahead if settings.forecast else []])
     return likelihood.schedule_with(extra) if len(extra) else likelihood.schedule
 
 
@@ -74,6 +103,8 @@ def examine(
         history = {name: q[ahead.timeline.centres, middle] for name, q in quantiles.items()}
     else:
         history = _history_at(found, at_peak)
+    if settings.ephemeris:
+        groups["ephemeris"] = _ephemeris_group(found, ahead, rng)
     if settings.magnetosphere:
         groups["magnetosphere"] = magnetosphere_group(likelihood, settings, found.sample, rng)
     found = replace(found, p_values=tests, seen=seen, replicas=replicas, history=history)

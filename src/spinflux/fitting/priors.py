@@ -56,7 +56,9 @@ def coupled(likelihood: Likelihood, priors: Mapping[str, Prior]) -> Cube:
 
 
 def with_switching(priors: Mapping[str, Written], switching: bool) -> dict[str, Written]:
-    return {**({JUMP.name: FREE} if switching else {}), **priors}
+    """Without heavy tails, the chain would spend itself on a few wild timings."""
+    implied = {JUMP.name: FREE, "period_wild_share": HEAVY_TAILS["period_wild_share"]}
+    return {**(implied if switching else {}), **priors}
 
 
 def prepare(likelihood: Likelihood, settings: FitSettings) -> tuple[Cube, list[str]]:

@@ -40,20 +40,18 @@ def switching_group(
     up, rise, fall = (
         v.mean(axis=1) for v in regimes(likelihood, posterior.select(slice(count)), schedule)
     )
-    # The chain always has a course, but that counts only as far as the torque switches at all.
-    trust = 1 / (1 + np.exp(-np.clip(log_bayes_factor, -50, 50)))
-    found = [one for one in _reversals(schedule.time, up, rise, fall) if trust * one[1] > 0.5]
+    found = _reversals(schedule.time, up, rise, fall)
     is_rise, chances, dates = ([one[k] for one in found] for k in range(3))
     group = xr.Dataset(
         {
             "probability_up": ("epoch", up),
             "reversal_time": (
                 ("reversal", "level"),
-                np.reshape(dates, (-1, len(LEVELS))),
+                np.array(dates).reshape(-1, len(LEVELS)),
                 {"units": "s"},
             ),
             "reversal_is_rise": ("reversal", np.array(is_rise, dtype=int)),
-            "reversal_probability": ("reversal", trust * np.array(chances)),
+            "reversal_probability": ("reversal", np.array(chances, dtype=float)),
             "log_bayes_factor": log_bayes_factor,
         },
         {"time": ("epoch", schedule.time, {"units": "s"}), "level": list(LEVELS)},

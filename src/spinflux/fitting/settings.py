@@ -14,6 +14,12 @@ from spinflux.models import Model
 from spinflux.star import Star
 
 
+def check_stretches(stretches: Sequence[Sequence[float]]) -> None:
+    for start, stop in stretches:
+        if not start < stop:
+            raise InputError(f"[{start:.10g}, {stop:.10g}] is empty. Put the earlier time first.")
+
+
 @dataclass(frozen=True)
 class FitSettings:
     model: str | Model = "linear"
@@ -30,6 +36,7 @@ class FitSettings:
     states: bool = True
     forecast: float | None = None  # s past the last epoch
     predict: Sequence[float] = ()  # MJD, or seconds for a table with no dates
+    ephemeris: Sequence[Sequence[float]] = ()  # stretches, in MJD
     drift_time: bool = False
     magnetosphere: bool | Mapping[str, float] | None = None  # or its fastness thresholds
 
@@ -43,6 +50,7 @@ class FitSettings:
             )
         if not all(isinstance(time, Real) and np.isfinite(float(time)) for time in self.predict):
             raise InputError("`predict` must be a list of MJDs.")
+        check_stretches(self.ephemeris)
         thresholds(self.magnetosphere or False)
 
 

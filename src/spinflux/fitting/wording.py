@@ -153,8 +153,17 @@ PASSED = "The fit passes every check."
 
 
 def finding(cases: Sequence[Case]) -> str:
-    text = " ".join(WORDS[one["case"]][0].format_map(one) for one in cases)
-    return text.replace("(p = 0)", "(p < 1e-300)")
+    text, subject = "", ""
+    for one in cases:
+        opening, colon, rest = WORDS[one["case"]][0].format_map(one).partition(": ")
+        # Findings that open alike share one sentence.
+        text = (
+            f"{text[:-1]}; {rest}"
+            if colon and opening == subject
+            else f"{text} {opening}{colon}{rest}"
+        )
+        subject = opening
+    return text.strip().replace("(p = 0)", "(p < 1e-300)")
 
 
 def advice(cases: Sequence[Case]) -> str:

@@ -162,7 +162,7 @@ class Parameter:
 class Derived(NamedTuple):
     quantity: Quantity
     value: Value
-    needs: tuple[str, ...] = ()  # it is no measurement if one of these is unconstrained
+    needs: tuple[str, ...] = ()  # it is no measurement if one is unconstrained, or a missing series
 
 
 class Part:

@@ -19,9 +19,11 @@ from spinflux.reading.orbit import ORBIT_CORRECTED, ORBIT_RAW, read_orbit
 from spinflux.reading.quantity import Options, Quantity
 from spinflux.reading.spin import read_spin
 from spinflux.reading.table import Table
+from spinflux.reading.time_scales import in_tdb, scale_notes, stated_scale
 from spinflux.reading.times import TimeReader, Times
 from spinflux.reading.uncertainties import level_in_remarks, states_level
 from spinflux.reading.windows import check_own_times, read_epochs
+from spinflux.reading.yearly import yearly_amplitude
 
 __all__ = ["ORBIT_CORRECTED", "ORBIT_RAW", "content", "interpret", "read"]
 Fields = dict[str, Any]
@@ -125,12 +127,23 @@ def _understood(
     for own in chosen.values():
         check_own_times(reader, times, own.value)
     notes.append(f"{table.path}: time = {times.told}.")
+    if times.dated:
+        words = f"{reader.unit} {table.names[times.column]} {columns.unit(times.column)}"
+        notes += scale_notes(table, scale := stated_scale(table, words), "spin" in chosen)
+        window = times.window and (in_tdb(times.window[0], scale), in_tdb(times.window[1], scale))
+        times = times._replace(time=in_tdb(times.time, scale), window=window) if scale else times
     quantities = {name: Quantity(columns, own, options, notes) for name, own in chosen.items()}
     found: dict[str, Values] = {}
     details: Fields = {"flux_unit": LUMINOSITY_UNIT, "dated": times.dated}
     if "spin" in chosen:
         found["period"] = read_spin(quantities["spin"], times.time)
         details["orbit_corrected"], details["orbit"] = read_orbit(table, notes)
+        if times.dated and (shift := yearly_amplitude(times.time, found["period"].values)):
+            notes.append(
+                f"Warning: {table.path}: the spin swings by {shift:.1g} of itself once a year, as "
+                "the Earth's motion would make it, so it seems not to be barycentric. That passes "
+                "for torque. Correct the events to the barycentre, and measure it again."
+            )
     if "flux" in chosen:
         found["flux"], details["flux_unit"] = read_flux(quantities["flux"], times.time)
     rows = _rows(table, times, found, notes)

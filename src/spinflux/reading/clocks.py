@@ -53,7 +53,7 @@ def is_observed(mjd: Array) -> Mask:
 
 
 def without_scale(unit: str) -> str:
-    """Time scales differ by about a minute, which is nothing to a spin history."""
+    """The time scale is read apart from the unit."""
     return _SCALES.sub("", plain_signs(unit)).strip(" ,;/")
 
 

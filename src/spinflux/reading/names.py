@@ -33,7 +33,7 @@ _EDGES = {"start": "start|begin|beg", "stop": "stop|end"}
 _EDGE = "|".join(_EDGES.values())
 # Words that leave a name's kind as it is, and tell two columns of that kind apart.
 _QUALIFIERS = {
-    "time": f"{_ANY}|observation|middle|mid|center|centre|range|bin|tdb|tt|utc|ut|{_EDGE}",
+    "time": f"{_ANY}|observation|middle|mid|center|centre|range|bin|tdb|tcb|tai|tt|utc|ut|{_EDGE}",
     "period": _SPIN,
     "frequency": _SPIN,
     "luminosity": _FLUX,
@@ -80,7 +80,7 @@ _BAND = re.compile(
     r"(?<![\d.^e])(\d+(?:\.\d+)?) ?[-_]+ ?(\d+(?:\.\d+)?)[ _]?kev(?![a-z]| ?/| cm)", re.I
 )
 _BARE_BAND = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?)[-_](\d+(?:\.\d+)?)(?![\d.])")
-_OFFSET = re.compile(r"([bh]?m?jd|tjd)(?:_?(?:tdb|tt|utc))? ?[-+] ?\d+(?:\.\d*)?", re.I)
+_OFFSET = re.compile(r"([bh]?m?jd|tjd)(?:_?(?:tdb|tcb|tai|tt|utc))? ?[-+] ?\d+(?:\.\d*)?", re.I)
 _LEVEL = re.compile(
     r"(?<![a-z\d])(?:[1-5] ?[-_]?(?:σ|sigma|sig)(?![a-z])|[69]\d(?:\.\d+)? ?%)(?: C\.?L\b)?",
     re.I,

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from spinflux.orbit import Orbit
 from spinflux.reading.clocks import JD_OF_MJD_ZERO
 from spinflux.reading.table import Table
 from spinflux.units import factor
@@ -24,10 +25,10 @@ def _number(stated: dict[str, Any], key: str) -> float:
         return math.nan
 
 
-def _elements(table: Table, notes: list[str]) -> dict[str, float]:
+def _elements(table: Table, notes: list[str]) -> Orbit:
     stated = table.meta.get("ORBIT")
     if not isinstance(stated, dict) or not _number(stated, "PBINARY") > 0:
-        return {}
+        return Orbit()
     orbit = {name: _number(stated, key) for name, key in _ELEMENTS.items()}
     is_t90 = str(stated.get("EPOCH_TYPE", [""])[0]).strip().upper() == "T"
     if (epoch := _number(stated, "BINARYEPOCH")) > 0:
@@ -41,13 +42,13 @@ def _elements(table: Table, notes: list[str]) -> dict[str, float]:
         if (scale := factor(unit, "deg/yr") if unit else 1.0) is None:
             notes.append(f"Warning: {table.path}: APSIDALRATE is taken to be in degrees a year.")
         orbit["omega_rate"] = rate * (scale or 1.0)
-    return {name: value for name, value in orbit.items() if math.isfinite(value)}
+    return Orbit({name: value for name, value in orbit.items() if math.isfinite(value)})
 
 
-def read_orbit(table: Table, notes: list[str]) -> tuple[bool | None, dict[str, float]]:
+def read_orbit(table: Table, notes: list[str]) -> tuple[bool | None, Orbit]:
     """Whether the spin is corrected for the orbit, and the orbit's elements."""
     if "BINARY" not in table.meta:
-        return None, {}
+        return None, Orbit()
     corrected = str(table.meta["BINARY"]).strip().upper() in ("Y", "YES", "T", "TRUE")
     notes.append(
         f"{table.path}: {ORBIT_CORRECTED}" if corrected else f"Warning: {table.path}: {ORBIT_RAW}"

@@ -10,6 +10,7 @@ from spinflux.reports.constraint import LOWER_LIMIT, MEASURED, UPPER_LIMIT
 from spinflux.reports.field import CAUSES, INTERVAL, LEAST_SHARE
 from spinflux.reports.law_fit import LawFit
 from spinflux.reports.parameters import Row
+from spinflux.reports.predictions import prediction_warnings
 from spinflux.reports.reconciliation import REACH
 from spinflux.reports.reversals import switching_in_words
 from spinflux.reports.verdict import doubts, field_in_words, interval, split_notes, worded
@@ -160,6 +161,7 @@ def field_verdict(laws: Sequence[LawFit], rows: Sequence[Row]) -> str:
     lines += switching_in_words(first.result)
     of_data, _, notes = split_notes(first.result)
     findings = [finding for finding, _ in warnings.values()] + [f"Data: {one}" for one in of_data]
+    findings += prediction_warnings([law.result for law in laws])
     advice = [advised for check, (_, advised) in warnings.items() if check in FIRST_TO_MEND]
     advice += [_what_would_measure(first, combined), *(advised for _, advised in warnings.values())]
     lines += ["", f"By law, for a period of {first.data.mean_period:.4g} s:", *_by_law(each), ""]

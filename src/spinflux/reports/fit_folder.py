@@ -19,7 +19,8 @@ from spinflux.reports.plots.posterior import corner_figure
 from spinflux.reports.plots.reversals import reversals_figure
 from spinflux.reports.plots.series import data_figure, states_figure
 from spinflux.reports.plots.style import save_figure
-from spinflux.reports.readings import predictions_table, wild_table
+from spinflux.reports.predictions import predictions_table
+from spinflux.reports.readings import wild_table
 from spinflux.reports.reversals import reversals_table
 from spinflux.reports.verdict import verdict
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from spinflux.observations import SERIES
 from spinflux.reports.markup import as_latex, latex_estimate, latex_number, latex_text, latex_unit
 
 Row = dict[str, Any]
@@ -42,6 +43,7 @@ def _statuses(result: Any) -> dict[str, str]:
     summary = result.summary
     roles = dict(zip(summary.parameter.values.tolist(), summary.role.values.tolist(), strict=True))
     vague = {name for name, role in roles.items() if role == "unconstrained"}
+    vague |= {series for series in SERIES if result.observed_data[series].isnull().all()}
     unseen = {name for name, role in roles.items() if role == "not_fitted"}
     for name in [name for name, role in roles.items() if role == "derived"]:
         draws = result.posterior[name]

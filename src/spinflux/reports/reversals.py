@@ -49,8 +49,8 @@ def switching_in_words(result: Any) -> Iterator[str]:
     factor, count = float(group.log_bayes_factor), group.sizes["reversal"]
     against = f"ln Bayes factor {factor:+.1f} against no switching"
     against += ", whose own fit has not converged" * (not group.converged_without)
-    if factor <= 0:
-        yield f"The data do not favour a torque that switches ({against})."
+    if not count:
+        yield f"No reversal of the torque is more likely than not ({against})."
         return
     yield (
         f"The torque switches between {float(middle.level_up):+.2g} and "

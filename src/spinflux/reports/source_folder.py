@@ -11,7 +11,7 @@ from spinflux.reports.law_fit import LawFit
 from spinflux.reports.markup import as_csv
 from spinflux.reports.plots.field import field_page
 from spinflux.reports.plots.style import save_figure
-from spinflux.reports.readings import predictions_table
+from spinflux.reports.predictions import predictions_table
 
 
 def discard_field(folder: Path) -> None:

@@ -1,7 +1,7 @@
 """What a fit says of itself: its answer in a sentence, then its warnings and notes."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from spinflux.fitting import wording
 from spinflux.reports.constraint import LOWER_LIMIT, MEASURED, UPPER_LIMIT, constraint
 from spinflux.reports.law_fit import LawFit
 from spinflux.reports.parameters import name_of, parameter_rows, raised
+from spinflux.reports.predictions import prediction_warnings
 from spinflux.reports.reversals import switching_in_words
 
 # The warnings that put the answer itself in doubt.
@@ -28,6 +29,7 @@ GRAVE = {
 }
 GRAVE_NOTES = {
     "pulsed flux": "its flux is pulsed flux",
+    "seems not to be barycentric": "the spin seems to hold the Earth's motion",
     "is not corrected for the orbit": "the orbit is left in the spin",
 }
 ANSWERS = {"b_surface": "the polar field", "alpha": "the exponent of the torque against the flux"}
@@ -46,12 +48,14 @@ def split_notes(result: Any) -> tuple[list[str], list[str], list[str]]:
     return warnings, [note for note in notes if note.startswith("t_drift")], rest
 
 
-def doubts(results: Sequence[Any]) -> str:
+def doubts(results: Sequence[Any], only: Collection[str] = ()) -> str:
     """The end of a sentence, which is empty if nothing is gravely wrong."""
     checks = {check for result in results for check in raised(result).split()}
     warnings = " ".join(split_notes(results[0])[0])
-    reasons = [reason for check, reason in GRAVE.items() if check in checks]
-    reasons += [reason for words, reason in GRAVE_NOTES.items() if words in warnings]
+    reasons = [
+        reason for check, reason in GRAVE.items() if check in checks and check in (only or GRAVE)
+    ]
+    reasons += [reason for words, reason in GRAVE_NOTES.items() if words in warnings and not only]
     listed = ", and ".join(filter(None, [", ".join(reasons[:-1]), *reasons[-1:]]))
     return f"; but doubt it, because {listed}" if reasons else ""
 
@@ -75,6 +79,15 @@ def field_in_words(kind: str, low: float, median: float, high: float) -> str:
     return f"the polar field is not measured (90%: {low:.2g} to {high:.2g} G)"
 
 
+def _betas(result: Any) -> str:
+    """What the spin alone does measure of the paper's torque."""
+    if "beta2" not in result.posterior or result.observed_data.period.isnull().all():
+        return ""
+    ends = result.summary.quantiles.sel(parameter=["beta1", "beta2"], level=[0.05, 0.5, 0.95])
+    first, second = (interval(low, median, high, "s-1") for low, median, high in ends.values)
+    return f" Over all modes, beta1 is {first} and beta2 is {second}{doubts([result])}."
+
+
 def answer(result: Any) -> str:
     if "dimensionless_torque" in result.children:
         law = LawFit(result)
@@ -83,7 +96,7 @@ def answer(result: Any) -> str:
     rows = [row for row in parameter_rows(result) if row["parameter"] in ANSWERS]
     if not rows or rows[0]["status"] == "unconstrained":
         what = ANSWERS[rows[0]["parameter"]] if rows else "the field"
-        return f"{name_of(result)}: these data do not measure {what}."
+        return f"{name_of(result)}: these data do not measure {what}.{_betas(result)}"
     row = rows[0]
     value = interval(row["q05"], row["median"], row["q95"], row["unit"], 2 if row["unit"] else 3)
     mode = f" in the mode that holds {row['mode_mass']:.0%}" if rows[1:] else ""
@@ -96,7 +109,7 @@ def verdict(result: Any, with_notes: bool = True) -> str:
     findings = [finding for finding, _ in failed] or [wording.PASSED]
     remarks = json.loads(result.diagnostics.attrs.get("remarks", "[]"))
     findings += [wording.finding([remark]) for remark in remarks]
-    findings += [f"Data: {warning}" for warning in warnings]
+    findings += [*prediction_warnings([result]), *(f"Data: {warning}" for warning in warnings)]
     lines = [
         answer(result),
         f"ln Z = {float(summary.log_evidence):.2f} +/- {float(summary.log_evidence_err):.2f}, from "

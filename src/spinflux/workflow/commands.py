@@ -7,7 +7,10 @@ from typing import Any
 
 from spinflux.errors import InputError
 from spinflux.files import write_text
+from spinflux.models.terms.orbit import ELEMENTS
 from spinflux.observations import Observations
+from spinflux.orbit import PREFIX
+from spinflux.reading.par import Ephemeris, par_in
 from spinflux.reading.plain import plain_table
 from spinflux.reading.sources.assembly import assemble, check_fittable
 from spinflux.workflow.config_file import MOST_LEVELS, parse_yaml
@@ -77,7 +80,21 @@ def _source(arguments: Namespace, **entry: Any) -> Source:
     return source
 
 
+def _show_par(par: Ephemeris, path: str) -> None:
+    notes = [
+        f"{path}: {one.key} is not modelled. A fit says if it matters." for one in par.unmodelled
+    ]
+    print(*par.notes, *notes, sep="\n", file=sys.stderr)
+    units = {element.name.removeprefix(PREFIX): element.unit for element in ELEMENTS}
+    print("element,value,error,unit")
+    for name, value in par.orbit.items():
+        error = f"{par.errors[name]:.6g}" if name in par.errors else ""
+        print(f"{name},{value!r},{error},{units[name]}")
+
+
 def read(arguments: Namespace) -> None:
+    if (par := par_in(arguments.file)) is not None:
+        return _show_par(par, arguments.file)
     source = _source(arguments)
     data, _ = assemble(source.name, source.reading)
     print(*data.notes, sep="\n", end="\n" * bool(data.notes), file=sys.stderr)
@@ -121,6 +138,7 @@ def fit(arguments: Namespace) -> None:
     for settings in source.fits.values():
         check_fit(data, settings)
 
+    from spinflux.reports.ephemeris import describe_ephemerides
     from spinflux.reports.source_folder import describe_field, discard_field
     from spinflux.reports.suspects import suspects_table
     from spinflux.reports.verdict import verdict
@@ -131,10 +149,11 @@ def fit(arguments: Namespace) -> None:
     results = {
         m: _fit_one(data, source, m, out / m if several else out, threads) for m in source.fits
     }
+    warnings = describe_ephemerides(list(results.values()), source.of_par, out)
     laws = [results.pop(model) for model in source.field_laws]
     verdicts = [verdict(result) for result in results.values()]
     verdicts += [describe_field(laws, source.cyclotron_line, out)] if laws else []
-    print(*verdicts, f"The fit, its tables and its plots are in {out}", sep="\n")
+    print(*verdicts, *warnings, f"The fit, its tables and its plots are in {out}", sep="\n")
 
 
 def simulate(arguments: Namespace) -> None:

@@ -11,7 +11,7 @@ from spinflux.errors import InputError
 from spinflux.inference.priors import FREE, Written
 from spinflux.models import Model
 from spinflux.models.model import MOST_FILES
-from spinflux.models.terms.orbit import PREFIX
+from spinflux.orbit import PREFIX
 from spinflux.quantities import Quantity
 from spinflux.reading.content import is_url
 from spinflux.workflow.schema import ConfigError, Keys, number_in

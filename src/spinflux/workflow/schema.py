@@ -73,8 +73,8 @@ def _coerce(value: Any, schema: Mapping[str, Any], keys: Keys) -> Any:
         raise ConfigError(keys, f"{value} is not a finite number. Correct it.")
     if kinds == ["boolean"] and isinstance(value, str):
         return _FLAGS.get(value.strip().lower(), value)
-    if value is None and kinds in (["object"], ["array"]):
-        value = {} if kinds == ["object"] else []
+    if value is None and kinds in (["object"], ["object", "string"], ["array"]):
+        value = [] if kinds == ["array"] else {}
     if schema.get("x-wrap") == "list":
         value = value if isinstance(value, list) else [value]
     elif "x-wrap" in schema and not isinstance(value, Mapping | list):

@@ -1,18 +1,20 @@
 """From a measured source's entry in the config to the settings of its jobs."""
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from spinflux.errors import InputError
 from spinflux.fitting.priors import with_switching
-from spinflux.fitting.settings import FitSettings
+from spinflux.fitting.settings import FitSettings, check_stretches
 from spinflux.inference.priors import FREE
 from spinflux.inference.seeds import derive_seed
 from spinflux.models import GROUPS, Model, get_model
 from spinflux.models.terms.calibration import CALIBRATION
-from spinflux.models.terms.orbit import PERIOD, PREFIX, Orbit, has_orbit
+from spinflux.models.terms.orbit import PERIOD, DopplerShift, has_orbit
+from spinflux.orbit import PREFIX, Orbit
 from spinflux.reading.content import is_url
+from spinflux.reading.par import Ephemeris, read_par
 from spinflux.reading.sources.settings import SourceSettings
 from spinflux.workflow.entries import (
     Entry,
@@ -38,6 +40,7 @@ class Source:
     fits: dict[str, FitSettings]  # by the model's name
     threads: int
     cyclotron_line: float | None = None  # keV
+    of_par: dict[str, str] = field(default_factory=dict)  # the star's name and place, from a .par
 
     @property
     def files(self) -> list[str]:
@@ -59,6 +62,10 @@ class Source:
     @property
     def all_parts(self) -> list[str]:
         return [part for model in self.fits for part in self.parts(model)]
+
+    @property
+    def has_ephemeris(self) -> bool:
+        return any(fit.ephemeris for fit in self.fits.values())
 
     @property
     def field_laws(self) -> list[str]:
@@ -98,9 +105,7 @@ def _check_segments(entry: Entry) -> None:
     segments = sorted(entry.get("segments", []))
     if segments and entry.get("split_at"):
         raise InputError("they are fitted together, and `split_at` fits apart. Keep one.")
-    for start, stop in segments:
-        if start >= stop:
-            raise InputError(f"[{start:.10g}, {stop:.10g}] is empty. Put the earlier time first.")
+    check_stretches(segments)
     for (_, stop), (start, _) in itertools.pairwise(segments):
         if start < stop:
             raise InputError(
@@ -146,7 +151,22 @@ def _orbit(entry: Entry, model: Model, keys: Keys) -> tuple[Entry, bool]:
 def _check_removed(elements: Entry) -> None:
     if elements.get("eccentricity") and "omega" not in elements:
         raise InputError("an eccentric orbit also needs `omega`. Give it.")
-    Orbit().check_truths({PREFIX + name: value for name, value in elements.items()})
+    DopplerShift().check_truths(Orbit(elements).parameters)
+
+
+def _par(file: str, root: Path | None) -> Ephemeris:
+    if is_url(file) or not Path(path := found_file(file, root)).expanduser().is_file():
+        raise InputError(
+            f"there is no file '{file}' here. Give the path of a .par, the orbit's elements, or, "
+            "under `orbit`, write `refit`."
+        )
+    return read_par(path)
+
+
+def _check_ephemeris(entry: Entry) -> None:
+    if entry.get("ephemeris") and entry.get("split_at"):
+        raise InputError("it needs one fit of the spin, and `split_at` makes several. Keep one.")
+    check_stretches(entry.get("ephemeris", []))
 
 
 def plan_source(config: Entry, name: str, root: Path | None) -> Source:
@@ -156,8 +176,16 @@ def plan_source(config: Entry, name: str, root: Path | None) -> Source:
         _check_segments(entry)
     with errors_at(*keys, "models"):
         models = _models(entry, root)
-    if entry.get("orbit") not in (None, "refit") and not isinstance(entry["orbit"], dict):
-        raise ConfigError((*keys, "orbit"), "give the orbit's elements, or write `refit`.")
+    carried = {}
+    for key in ("orbit_removed", "orbit"):
+        if isinstance(file := entry.get(key), str) and (key, file) != ("orbit", "refit"):
+            with errors_at(*keys, key):
+                par = _par(file, root)
+            entry[key], carried = par.priors if key == "orbit" else dict(par.orbit), par.carried
+            entry["orbit_notes"] = [*entry.get("orbit_notes", []), *par.notes]
+            entry["orbit_unmodelled"] = [[file, par.orbit.epoch, *one] for one in par.unmodelled]
+    with errors_at(*keys, "ephemeris"):
+        _check_ephemeris(entry)
     with errors_at(*keys, "orbit_removed"):
         _check_removed(entry.get("orbit_removed", {}))
     orbit, refit = _orbit(entry, next(iter(models.values())), (*keys, "orbit"))
@@ -188,7 +216,9 @@ def plan_source(config: Entry, name: str, root: Path | None) -> Source:
     scaled = any(entry.get("priors", {}).get(name) not in (None, FREE) for name in CALIBRATION)
     implied = {"orbit_fitted": fitted, "orbit_refitted": refit, "calibrated_by_priors": scaled}
     reading = typed(SourceSettings, entry | implied)
-    source = Source(name, reading, fits, entry.get("threads", 1), entry.get("cyclotron_line"))
+    source = Source(
+        name, reading, fits, entry.get("threads", 1), entry.get("cyclotron_line"), carried
+    )
     if source.cyclotron_line and not source.field_laws:
         raise ConfigError(
             (*keys, "cyclotron_line"),

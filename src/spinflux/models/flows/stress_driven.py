@@ -16,7 +16,7 @@ from spinflux.observations import SERIES
 from spinflux.quantities import QUANTITIES
 
 BOTH = SERIES  # the spin alone shows only products of the torque's scale and the sigmas
-TORQUE_SCALE = ("gamma_omega", "eta0", "q_mean", "s_mean", "beta1", "beta2")
+TORQUE_SCALE = ("gamma_omega", "eta0", "q_mean", "s_mean", "beta1", "beta2", *BOTH)
 EFFICIENCIES = (1e-3, 10.0)  # above 1, so that a wrong distance shows as a warning
 
 

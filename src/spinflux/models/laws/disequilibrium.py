@@ -15,7 +15,7 @@ from spinflux.arrays import Value, Values
 from spinflux.errors import InputError
 from spinflux.inference.priors import Written
 from spinflux.models.flows.free_stress import FreeStress
-from spinflux.models.flows.stress_driven import spin_rates
+from spinflux.models.flows.stress_driven import TORQUE_SCALE, spin_rates
 from spinflux.models.model import Model
 from spinflux.models.parts import Accretion, Derived, Files, Mean, Parameter, Setting, Start
 from spinflux.models.scales import between, mean_omega
@@ -96,11 +96,9 @@ class Disequilibrium(FreeStress):
 
     def derive(self, values: Values, mean: Mean) -> Iterator[Derived]:
         means = _means(mean.star, mean.omega, values)
-        yield from (Derived(QUANTITIES[name], value, BETAS) for name, value in means.items())
+        yield from (Derived(QUANTITIES[name], value, TORQUE_SCALE) for name, value in means.items())
         for one in super().derive({**values, **means}, mean):
-            yield (
-                one._replace(needs=()) if one.quantity.name in BETAS else one
-            )  # the spin shows them
+            yield one._replace(needs=("period",)) if one.quantity.name in BETAS else one
 
 
 MODEL = Model("disequilibrium", law, derive=betas, make_flow=Disequilibrium)

@@ -10,7 +10,7 @@ from spinflux.models.terms.conversion_ratio import ConversionRatio
 from spinflux.models.terms.error_correlation import ErrorCorrelation
 from spinflux.models.terms.error_floor import ErrorFloor
 from spinflux.models.terms.error_scale import ErrorScale
-from spinflux.models.terms.orbit import Orbit
+from spinflux.models.terms.orbit import DopplerShift
 from spinflux.models.terms.wild_points import WildPoints
 from spinflux.quantities import FLUX_UNIT
 
@@ -23,7 +23,7 @@ TERMS: tuple[Term, ...] = (
     ConversionRatio(),
     WildPoints(),
     Calibration(),
-    Orbit(),
+    DopplerShift(),
 )
 
 

@@ -1,19 +1,17 @@
-"""The Doppler shift of a Keplerian orbit, in arithmetic that can be compiled.
+"""The delay and the Doppler shift of a Keplerian orbit.
 
-    delay = x [sin w (cos E - e) + (1 - e²)^(1/2) cos w sin E],    ν_observed = ν (1 - d(delay)/dt)
+    Δ = x [sin ϖ (cos E - e) + √(1 - e²) cos ϖ sin E],    E - e sin E = M
 
-Times are in days, x in light-seconds and angles in degrees. T90 is when the mean longitude is 90°.
+A pulse that arrives at t left at t - Δ. To second order in the speed, the delay at its arrival is
+therefore D = Δ (1 - dΔ/dt), and ν_observed = ν (1 - dD/dt).
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
 from spinflux.arrays import Value
 from spinflux.compiler.special import sin_cos, wrapped
+from spinflux.orbit import Orbit
 from spinflux.star import DAY
-
-YEAR = 365.25  # d
 
 
 def eccentric_anomaly(mean: Value, e: Value) -> tuple[Value, Value]:
@@ -32,47 +30,29 @@ def eccentric_anomaly(mean: Value, e: Value) -> tuple[Value, Value]:
     return sin * kept + cos * turned, cos * kept - sin * turned
 
 
-class Elements(NamedTuple):
-    period: Value
-    asini: Value
-    eccentricity: Value
-    omega: Value  # at the epoch
-    t_periastron: Value
-    period_derivative: Value = 0.0
-    omega_rate: Value = 0.0  # degrees a year
+def motion(orbit: Orbit, day: Value) -> tuple[Value, Value, Value]:
+    """Δ in seconds, and its first and second derivatives."""
+    (turns, pace), e, size = orbit.anomaly(day), orbit["eccentricity"], orbit["asini"]
+    sin_w, cos_w = sin_cos(wrapped(orbit.longitude(day)))
+    sin, cos = eccentric_anomaly(wrapped(turns), e)
+    narrow, nearness, pace = np.sqrt(1 - e * e), 1 / (1 - e * cos), 2 * np.pi / DAY * pace
+    along, across = size * sin_w, size * narrow * cos_w
+    roemer = along * (cos - e) + across * sin
+    turning = 2 * np.pi / DAY * orbit.advance * size * (cos_w * (cos - e) - narrow * sin_w * sin)
+    rate = pace * nearness * (across * cos - along * sin) + turning
+    return roemer, rate, -pace * pace * nearness**3 * roemer
 
-    def turns(self, day: Value) -> Value:
-        """Since periastron. The period is that of the mean longitude."""
-        elapsed = day - self.t_periastron
-        turns = elapsed * (1 / self.period)
-        advance = elapsed * (self.omega_rate * (1 / (360 * YEAR)))
-        return turns - 0.5 * self.period_derivative * turns * turns - advance
 
-    def motion(self, day: Value) -> tuple[Value, Value]:
-        """The delay in seconds, and its rate of change."""
-        e, omega = (
-            self.eccentricity,
-            self.omega + (day - self.t_periastron) * self.omega_rate / YEAR,
-        )
-        sin_w, cos_w = sin_cos(wrapped(omega / 360))
-        sin, cos = eccentric_anomaly(wrapped(self.turns(day)), e)
-        along, across = self.asini * sin_w, self.asini * np.sqrt(1 - e * e) * cos_w
-        pace = 2 * np.pi / DAY / self.period
-        rate = pace * (across * cos - along * sin) / (1 - e * cos)
-        return along * (cos - e) + across * sin, rate
+def delay(orbit: Orbit, day: Value) -> tuple[Value, Value]:
+    """D in seconds, and its rate of change."""
+    roemer, rate, acceleration = motion(orbit, day)
+    return roemer * (1 - rate), rate * (1 - rate) - roemer * acceleration
 
-    def doppler(self, day: Value, window: Value | None = None) -> Value:
-        """β at an instant, or its mean over a window of so many days about it."""
-        if window is None:
-            return self.motion(day)[1]
-        (early, first), (late, last) = (self.motion(day + side * window) for side in (-0.5, 0.5))
-        brief = window < 1e-3 * self.period  # where the difference would lose its digits
-        return np.where(
-            brief, 0.5 * (first + last), (late - early) / (np.maximum(window, 1e-9) * DAY)
-        )
 
-    @property
-    def top_speed(self) -> Value:
-        """Along the line of sight, over that of light."""
-        e = self.eccentricity
-        return 2 * np.pi * self.asini / (self.period * DAY) * np.sqrt((1 + e) / (1 - e))
+def doppler(orbit: Orbit, day: Value, window: Value | None = None) -> Value:
+    """dD/dt at an instant, or its mean over a window of so many days about it."""
+    if window is None:
+        return delay(orbit, day)[1]
+    (early, first), (late, last) = (delay(orbit, day + side * window) for side in (-0.5, 0.5))
+    brief = window < 1e-3 * orbit["period"]  # where the difference would lose its digits
+    return np.where(brief, 0.5 * (first + last), (late - early) / (np.maximum(window, 1e-9) * DAY))

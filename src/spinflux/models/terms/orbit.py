@@ -12,8 +12,9 @@ from spinflux.inference.priors import Prior, Written
 from spinflux.models.parts import Derived, Files, Mean, Parameter, Setting
 from spinflux.models.scales import between
 from spinflux.models.terms.base import Response, Term
-from spinflux.models.terms.kepler import Elements
+from spinflux.models.terms.kepler import doppler
 from spinflux.observations import Observations
+from spinflux.orbit import PREFIX, Orbit
 from spinflux.quantities import Quantity
 from spinflux.star import DAY, LIGHT_SPEED, SOLAR_MASS, G
 
@@ -35,7 +36,6 @@ OMEGA_RATE = Quantity("orbit_omega_rate", r"\dot\varpi", "deg yr-1", "apsidal mo
 MASS_FUNCTION = Quantity("mass_function", "f(M)", "Msun", "mass function")
 ELEMENTS = (PERIOD, ASINI, ECCENTRICITY, OMEGA, T90, PERIASTRON, DERIVATIVE, OMEGA_RATE)
 EPOCHS = (T90.name, PERIASTRON.name)
-PREFIX = "orbit_"  # before each of the config's keys
 FIRST_MJD, LAST_MJD, JD_OF_MJD_ZERO = 37000.0, 1e5, 2400000.5
 
 
@@ -53,28 +53,9 @@ def _require_whole(names: Collection[str]) -> None:
         raise InputError(f"The orbit also needs: {', '.join(missing)}.")
 
 
-def removed_orbit(data: Observations) -> Values:
-    """The elements with which the spin was corrected, if they are all known."""
-    known = {PREFIX + name: value for name, value in data.orbit.items()}
-    return known if data.orbit_corrected and not _missing(known) else {}
-
-
-def _t90_after_periastron(values: Values) -> Value:
-    return values[PERIOD.name] * (90 - values.get(OMEGA.name, 0.0)) / 360
-
-
-def elements(values: Values) -> Elements:
-    """Without an eccentricity the orbit is a circle."""
-    periastron = values.get(PERIASTRON.name)
-    return Elements(
-        values[PERIOD.name],
-        values[ASINI.name],
-        values.get(ECCENTRICITY.name, 0.0),
-        values.get(OMEGA.name, 0.0),
-        values[T90.name] - _t90_after_periastron(values) if periastron is None else periastron,
-        values.get(DERIVATIVE.name, 0.0),
-        values.get(OMEGA_RATE.name, 0.0),
-    )
+def removed_orbit(data: Observations) -> Orbit:
+    """The one with which the spin was corrected. It is empty unless all its elements are known."""
+    return data.orbit if data.orbit_corrected and not _missing(data.orbit.parameters) else Orbit()
 
 
 def _timed(setting: Setting) -> np.ndarray:
@@ -132,10 +113,10 @@ def _has_any_phase(priors: Mapping[str, Prior], epoch: str) -> bool:
 def _epoch_at_phase(epoch: str, middle: float, share: Value, values: Values) -> Value:
     # Always T90's phase, which a small eccentricity leaves well defined.
     t90 = middle + (share - 0.5) * values[PERIOD.name]
-    return t90 if epoch == T90.name else t90 - _t90_after_periastron(values)
+    return t90 if epoch == T90.name else t90 - Orbit.of(values).t90_after_periastron
 
 
-class Orbit(Term):
+class DopplerShift(Term):
     def parameters(self, files: Files) -> Iterator[Parameter]:
         def turn(values: Values) -> Value:
             return values[PERIOD.name]
@@ -192,7 +173,9 @@ class Orbit(Term):
                 )
         if PERIOD.name in priors and ASINI.name in priors:
             e = priors[ECCENTRICITY.name].bulk[0] if ECCENTRICITY.name in priors else 0.0
-            slowest = Elements(priors[PERIOD.name].bulk[1], priors[ASINI.name].bulk[0], e, 0, 0)
+            slowest = Orbit(
+                period=priors[PERIOD.name].bulk[1], asini=priors[ASINI.name].bulk[0], eccentricity=e
+            )
             if slowest.top_speed >= 1:
                 raise InputError(
                     f"This orbit moves at {slowest.top_speed:.3g} times the speed of light. Give "
@@ -229,19 +212,19 @@ class Orbit(Term):
         return (T90.name if PERIASTRON.name in given else PERIASTRON.name,)
 
     def possible(self, values: Values) -> Value:
-        return elements(values).top_speed < 1 if PERIOD.name in values else True
+        return Orbit.of(values).top_speed < 1 if PERIOD.name in values else True
 
     def respond(self, series: str, response: Response, values: Values, row: Values) -> Response:
         if series != "period" or PERIOD.name not in values:
             return response
-        doppler = elements(values).doppler(row["day"], row.get("window"))
-        return response._replace(factor=response.factor * (1 - doppler))
+        shift = doppler(Orbit.of(values), row["day"], row.get("window"))
+        return response._replace(factor=response.factor * (1 - shift))
 
     def derive(self, values: Values, mean: Mean) -> Iterator[Derived]:
         if PERIOD.name not in values:
             return
-        orbit, needs = elements(values), (PERIOD.name, OMEGA.name, *EPOCHS)
-        yield Derived(PERIASTRON, orbit.t_periastron, needs)
-        yield Derived(T90, orbit.t_periastron + _t90_after_periastron(values), needs[:1] + EPOCHS)
-        mass = (orbit.asini * LIGHT_SPEED) ** 3 * (2 * np.pi / (orbit.period * DAY)) ** 2 / G
+        orbit, needs = Orbit.of(values), (PERIOD.name, OMEGA.name, *EPOCHS)
+        yield Derived(PERIASTRON, orbit.from_periastron()["t_periastron"], needs)
+        yield Derived(T90, orbit.epoch + orbit.t90_after_periastron, needs[:1] + EPOCHS)
+        mass = (orbit["asini"] * LIGHT_SPEED) ** 3 * (2 * np.pi / (orbit["period"] * DAY)) ** 2 / G
         yield Derived(MASS_FUNCTION, mass / SOLAR_MASS, (PERIOD.name, ASINI.name))

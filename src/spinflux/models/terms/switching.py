@@ -79,8 +79,9 @@ class History(NamedTuple):
 
 
 def _jumps(setting: Setting) -> Written:
+    """A far smaller jump than the usual torque could not reverse it."""
     usual = (typical_spin_rate(setting.data) or 1e-12) / (setting.data.mean_period or 1.0)
-    return between(0.03 * usual, 100 * usual)
+    return between(0.5 * usual, 100 * usual)
 
 
 def _stays(setting: Setting) -> Written:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import chain
 
 from spinflux.errors import InputError
-from spinflux.reading import content
+from spinflux.reading import content, par
 from spinflux.reading.formats import archives, latex, qdp, text
 from spinflux.reading.table import Table
 
@@ -31,6 +31,12 @@ def read_table(stored: bytes, path: str, wanted: Collection[str], encoding: str 
     blocks = content.text_blocks(data, path, encoding)
     first = next(blocks, content.Block(b"", 0, 1))
     head, blocks = first.parted(HEAD)[0].lines, chain([first], blocks)
+    par.refuse_arrival_times(head, path)
+    if par.is_par(head):
+        raise InputError(
+            f"{path}: this is a .par file, which holds no series of measurements. For its orbit, "
+            "give it as `orbit` or `orbit_removed`."
+        )
     lines = (line for block in blocks for line in block.lines)
     kind = archives.format_of(head)
     is_large_ecsv = kind == "ecsv" and len(data) > content.BLOCK

@@ -59,7 +59,7 @@ def from_columns(path: str, columns: Columns, meta: Mapping[str, Any]) -> Table:
 
 def values_and_unit(column: Any) -> tuple[Any, Any]:
     if hasattr(column, "mjd"):
-        return column.mjd, "mjd"
+        return column.mjd, f"mjd {column.scale}"
     values = getattr(column, "value", column)
     if hasattr(values, "unmasked"):
         values = np.ma.array(values.unmasked, mask=values.mask)

@@ -1,15 +1,20 @@
 """Whether the spin still holds the orbit's Doppler shift, and how to put that back."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from spinflux.errors import InputError
 from spinflux.models import terms
 from spinflux.models.terms.base import conditions
-from spinflux.models.terms.orbit import PREFIX, Orbit
+from spinflux.models.terms.orbit import DopplerShift
 from spinflux.observations import Observations
+from spinflux.orbit import Orbit
 from spinflux.reading import ORBIT_CORRECTED, ORBIT_RAW
 from spinflux.reading.sources.settings import SourceFile, SourceSettings
+
+MATTERS = 0.3  # of the timings' errors
 
 
 def _without_orbit_notes(data: Observations) -> Observations:
@@ -37,7 +42,7 @@ def as_fitted(data: Observations, own: SourceFile, settings: SourceSettings) -> 
     if data.orbit_corrected is False:
         warning = f"Warning: {ORBIT_RAW} Give it under `orbit`."
         return data if is_told or settings.orbit_fitted else data.noting(warning)
-    data = replace(data, orbit=dict(settings.orbit_removed) or data.orbit)
+    data = replace(data, orbit=Orbit(settings.orbit_removed) or data.orbit)
     return _restored(data) if settings.orbit_refitted else data
 
 
@@ -48,12 +53,26 @@ def _restored(data: Observations) -> Observations:
             "refitted. Give its elements under `orbit_removed`; or, if it is not corrected, write "
             "`orbit_corrected: false`."
         )
-    elements = {PREFIX + name: value for name, value in orbit.items()}
-    Orbit().check_truths(elements)
-    factor = terms.respond("period", elements, conditions(data)).factor
+    DopplerShift().check_truths(orbit.parameters)
+    factor = terms.respond("period", orbit.parameters, conditions(data)).factor
     listed = ", ".join(f"{name} {value:.10g}" for name, value in orbit.items())
     data = replace(data, period=data.period / factor, orbit_corrected=False)
     return _without_orbit_notes(data).noting(f"{data.name}: its orbit is put back ({listed}).")
+
+
+def _keys_that_matter(data: Observations, settings: SourceSettings) -> Iterator[str]:
+    """Those of a .par that we do not model."""
+    if not data.has_period.any():
+        return
+    precision = np.median((data.period_err / data.period)[data.has_period])
+    for path, epoch, key, size, power in settings.orbit_unmodelled:
+        shift = size * np.abs(data.mjd[data.has_period] - epoch).max() ** power
+        if shift > MATTERS * precision:
+            yield (
+                f"Warning: {path}: {key} is not modelled, and would shift the spin by about "
+                f"{shift / precision:.2g} times its errors. Give an orbit whose epoch lies within "
+                "the data, and that needs no such term."
+            )
 
 
 def with_orbit_status(
@@ -67,13 +86,14 @@ def with_orbit_status(
             f"{told[True].name} is corrected for the orbit and {told[False].name} is not, so they "
             "cannot be fitted together. Write `orbit: refit`, or leave one out."
         )
-    orbit = next((part.orbit for part in spins if part.orbit), {})
+    orbit = next((part.orbit for part in spins if part.orbit), Orbit())
     if settings.orbit_removed and spins and not orbit:
         raise InputError(
             f"{spins[0].name} is not corrected for the orbit, so there is no `orbit_removed`. "
             "Remove that, or `orbit_corrected: false`."
         )
     data = replace(data, orbit_corrected=next(iter(told), None), orbit=orbit)
+    data = data.noting(*settings.orbit_notes, *_keys_that_matter(data, settings))
     if settings.orbit_fitted:
         return _without_orbit_notes(data)
     warnings = [

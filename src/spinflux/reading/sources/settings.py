@@ -39,6 +39,8 @@ class SourceSettings:
     propeller_luminosity_err: float | None = None
     orbit_corrected: bool | None = None
     orbit_removed: Mapping[str, float] = field(default_factory=dict)  # if the file does not say
+    orbit_notes: Sequence[str] = ()  # on how a .par was understood
+    orbit_unmodelled: Sequence[Sequence[Any]] = ()  # its path and epoch, and an Unmodelled
     orbit_fitted: bool = False
     orbit_refitted: bool = False
     calibrated_by_priors: bool = False

@@ -1,0 +1,96 @@
+"""The spin that fits predict at the dates that were asked for."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from spinflux.arrays import Array
+from spinflux.observations import Observations
+from spinflux.reports.markup import as_csv
+from spinflux.reports.parameters import QUANTILE_COLUMNS, Row
+from spinflux.reports.prediction_limits import beyond_the_data, too_wide
+
+SEARCH = 2.0  # times the 90% band on each side, which for a normal is 3.3σ
+MOST_NAMED = 3  # dates in a verdict
+
+
+def mixed_quantiles(each: Array, levels: Array) -> Array:
+    """Of an equal mixture of the rows. Each is taken as normal between and beyond its quantiles."""
+    from scipy.interpolate import make_interp_spline  # slow, and few fits predict
+    from scipy.optimize import brentq
+
+    if len(each) == 1 or not (np.diff(each) > 0).all():
+        return each.mean(axis=0)
+    centre, width = each.mean(), np.ptp(each)
+    each = (each - centre) / width
+    scores = [make_interp_spline(row, ndtri(levels), k=1) for row in each]
+
+    def excess(value: float, level: float) -> float:
+        return np.mean([ndtr(score(value)) for score in scores]) - level
+
+    return centre + width * np.array([brentq(excess, -2, 2, (level,)) for level in levels])
+
+
+def predicted(results: Sequence[Any], name: str) -> Array:
+    """Quantiles on (date, level), with the same weight for each fit."""
+    groups = [result.predictions for result in results]
+    if name not in groups[0]:  # as in a result of an earlier release
+        return np.full(groups[0].period.shape, np.nan)
+    dates = np.stack([group[name].values for group in groups], axis=1)
+    return np.array([mixed_quantiles(date, groups[0]["level"].values) for date in dates])
+
+
+def predicted_periods(results: Sequence[Any]) -> Array:
+    """As an observer at the barycentre would time them."""
+    has_orbit = "period_observed" in results[0].predictions
+    return predicted(results, "period_observed" if has_orbit else "period")
+
+
+def _band(name: str, quantiles: Array) -> Row:
+    return {f"{name}_{level}": v for level, v in zip(QUANTILE_COLUMNS, quantiles, strict=True)}
+
+
+def prediction_rows(results: Sequence[Any]) -> Iterator[Row]:
+    group, data = results[0].predictions, Observations.from_dataset(results[0].observed_data)
+    if "period" not in group:
+        return
+    clock, middle = "mjd" if "mjd" in group.coords else "time", QUANTILE_COLUMNS.index("median")
+    bands = (predicted(results, name) for name in ("period", "frequency_derivative"))
+    for k, (seen, own, rate) in enumerate(zip(predicted_periods(results), *bands, strict=True)):
+        low, *_, high = frequency = 1 / seen[::-1]
+        centre = frequency[middle]
+        faults = (
+            beyond_the_data(data, group.time.values[k]),
+            too_wide(seen[0], seen[middle], seen[-1]),
+        )
+        yield (
+            {"mjd" if clock == "mjd" else "time_s": group[clock].values[k]}
+            | _band("period_s", seen)
+            | {"frequency_hz_median": centre, "spin_period_s_median": own[middle]}
+            | {"with_orbit": "period_observed" in group}
+            | _band("frequency_hz", frequency)
+            | _band("spin_frequency_hz", 1 / own[::-1])
+            | _band("spin_up_hz_s", rate)
+            | {"search_from_hz": max(centre + SEARCH * (low - centre), 0.0)}
+            | {"search_to_hz": centre + SEARCH * (high - centre)}
+            | {"warning": " ".join(fault[:1].upper() + fault[1:] for fault in faults if fault)}
+        )
+
+
+def predictions_table(results: Sequence[Any]) -> str:
+    return as_csv(prediction_rows(results), digits=13)
+
+
+def prediction_warnings(results: Sequence[Any]) -> list[str]:
+    if "predictions" not in results[0].children:
+        return []
+    rows = [row for row in prediction_rows(results) if row["warning"]]
+    found = [
+        f"The prediction for {next(iter(row.values())):.10g}: {row['warning']}" for row in rows
+    ]
+    more = [
+        f"{len(found) - MOST_NAMED} more predictions have such a warning in predictions.csv."
+    ] * (len(found) > MOST_NAMED)
+    return found[:MOST_NAMED] + more
