@@ -1,4 +1,5 @@
-# Every rule but the one that downloads, small: snakemake --cores 2 --configfile config/quick.yaml
+# Every rule but the one that downloads, small; `wrong_laws` runs only if you name it:
+#   snakemake --cores 2 --configfile config/quick.yaml
 # Snakemake merges this over config.yaml. Its results show that the workflow runs, and no more.
 
 targets: [paper, sources, calibration, nonlinear_study, ensembles, cyclotron, population]
@@ -12,13 +13,14 @@ sources:
       {gamma_q: 1.0e-7, gamma_s: 3.0e-7, gamma_eta: 5.0e-7,
        sigma_q: 3.2e-5, sigma_s: 5.5e-5, sigma_eta: 7.1e-5}
   outburst:
-    data: config/examples/outburst.csv
+    data: {file: config/examples/outburst.csv, units: {time: s since MJD 58000}}
     models: [ho]
     cyclotron_line: 30 keV
-    orbit: {period: 20, asini: {uniform: [50, 150]}, eccentricity: 0.2, omega: 60, t90: 40}
+    orbit: {period: 20, asini: {uniform: [50, 150]}, eccentricity: 0.2, omega: 60, t90: 58040}
     heavy_tails: true
     magnetosphere: true
-    predict: [7.2e+6]
+    predict: [58083]
+    ephemeris: [[58020, 58025]]
     priors:
       {flux_mean: 5.0e+36, tau_q: 30, rms_q: 1.5, smoothness_q: 0.2, tau_wander: 3, rms_wander: 0.03,
        period_err_floor: 0, flux_err_scale: 1, rms_scatter: null, sharpness: 2, torque_noise: 0}
@@ -29,6 +31,8 @@ coherence:
     assume:
       {spin_frequency: {uniform: [100, 600]}, luminosity: 1.0e+38, eta: 1, fastness: 1, slow_share: 1,
        fast_share: 0, tau_s: 10, rms_s: 0.1, mass: 2.8e+33, radius: 1.0e+6, inertia: 1.0e+45}
+
+wrong_laws: {pulsars: 1, sampler: {live_points: 32, walk_steps: 5, effective_samples: 200, max_calls: 40000}}
 
 sampler: {live_points: 48, walk_steps: 10, effective_samples: 400}
 nonlinear_source_sampler: {live_points: 48}

@@ -52,8 +52,10 @@ def test_the_quick_config_makes_every_output(quick):
     assert wide.summary.log_evidence == ensemble.log_evidence[0]
 
 
-def test_the_quick_config_runs_every_rule_that_needs_no_network(quick):
-    logs = (quick / "results/logs").rglob("*.log")
+def test_the_quick_config_runs_every_rule_that_needs_no_network(quick, tmp_path):
+    snakemake(tmp_path, "wrong_laws")
+    assert (tmp_path / "results/wrong_laws/pulsars.csv").read_text().count("\n") == 3
+    logs = [log for folder in (quick, tmp_path) for log in (folder / "results/logs").rglob("*.log")]
     ran = {log.read_text().split()[0] for log in logs if "\ndone in " in log.read_text()}
     assert ran == {script.stem for script in (ROOT / "scripts").glob("*.py")} - {"fetch"}
 
