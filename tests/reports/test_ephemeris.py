@@ -8,6 +8,7 @@ from helpers import LIGHT, plan_with
 from peers import pint_frequency, pint_model, pint_phase
 
 from spinflux.fitting.fit import run_fit
+from spinflux.models.terms.kepler import doppler
 from spinflux.reading.par import parse_par, read_par
 from spinflux.reading.sources.assembly import assemble
 from spinflux.reports.ephemeris import describe_ephemerides
@@ -73,3 +74,17 @@ def test_a_prediction_gives_what_to_search_or_says_that_it_cannot(written):
     assert abs(near["spin_frequency_hz_median"] - seen) > 1e-5
     assert near["spin_up_hz_s_median"] == pytest.approx(2.8e-11, rel=0.15)
     assert not near["warning"] and "too wide" in far["warning"]
+
+
+def test_twelve_days_of_swift_j0243_come_back_through_the_orbit(public_data, tmp_path):
+    gbm = {"period": 27.694313, "asini": 115.531, "eccentricity": 0.1029, "omega": -74.05}
+    entry = {"spin": str(public_data / "swiftj0243/gbm.csv"), "models": ["ho"], "sampler": LIGHT}
+    entry |= {"flux": str(public_data / "swiftj0243/maxi.dat"), "ranges": [[58060, 58200]]}
+    entry |= {"orbit_removed": gbm | {"t90": 58115.597}, "ephemeris": [[58062, 58074]]}
+    source = plan_with(sources={"Swift": entry}).sources["Swift"]
+    data = assemble("Swift", source.reading)[0]
+    describe_ephemerides([run_fit(data, source.fits["ho"])], {}, tmp_path)
+    within = data.rows(data.has_period & (np.abs(data.mjd - 58068) < 6))
+    seen = (1 - doppler(data.orbit, within.mjd)) / within.period
+    model = pint_model((tmp_path / "ephemeris-1.par").read_text())
+    assert len(seen) > 8 and np.abs(pint_frequency(model, within.mjd) - seen).max() < 5e-7
