@@ -1,4 +1,4 @@
-"""The real sources of config/cyclotron.yaml. SPINFLUX_DATA names the folder of their files."""
+"""The real sources of the shipped configs. SPINFLUX_DATA names the folder of their files."""
 
 import os
 import sys
@@ -10,6 +10,7 @@ from spinflux.workflow.schema import load_yaml
 
 DATA = ROOT / os.environ.get("SPINFLUX_DATA", "data")
 SOURCES = load_yaml(ROOT / "config/cyclotron.yaml")["sources"]
+SURVEY = load_yaml(ROOT / "config/survey.yaml")["sources"]
 
 
 def entry(name, **changes):
@@ -21,9 +22,8 @@ def entry(name, **changes):
             return {key: found(item) for key, item in value.items()}
         return str(DATA / value[5:]) if str(value).startswith("data/") else value
 
-    return {
-        key: value for key, value in found(SOURCES[name] | changes).items() if value is not None
-    }
+    stated = (SOURCES | SURVEY)[name] | changes
+    return {key: value for key, value in found(stated).items() if value is not None}
 
 
 def source(name, model, seed=1, **changes):

@@ -12,6 +12,7 @@ from pathlib import Path
 import fits
 import growth
 import likelihoods
+import persistent
 import reading
 import real
 import studies
@@ -30,7 +31,8 @@ USUAL = {
 WITH_DATA = {"sources": fits.real_sources, "nautilus": fits.against_nautilus}
 PARTS = USUAL | WITH_DATA | {"workflow": fits.whole_workflow, "particles": studies.particles}
 PARTS |= {"predictions": studies.predictions, "seeds": studies.seeds}
-PARTS |= {"cliff": studies.seeds_at_a_cliff}
+PARTS |= {"cliff": studies.seeds_at_a_cliff, "authors": persistent.authors}
+PARTS |= {"flips": persistent.flips, "epochs": persistent.growth}
 
 
 def processor():

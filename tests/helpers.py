@@ -90,3 +90,14 @@ def scores(result, truth, names):
     """Errors in units of the posterior's own width."""
     draws = {name: result.posterior[name].values for name in names}
     return np.array([(d.mean() - truth[name]) / d.std() for name, d in draws.items()])
+
+
+# A persistent pulsar, timed every two days.
+STEADY = {"beta1": 5e-11, "beta2": 4.8e-11, "gamma_q": 1e-6, "gamma_s": 3e-7}
+STEADY |= {"sigma_q": 1e-4, "sigma_s": 5e-5}
+
+
+def history(parameters, epochs=300, number=0):
+    cadence = {"span": f"{2 * epochs} d", "missing_fluxes": 1}
+    changes = {"spin_period": 4.8, "cadence": cadence, "errors": {"period": 1e-6}, "substeps": 4}
+    return inject("disequilibrium", epochs, number, parameters=parameters, **changes)

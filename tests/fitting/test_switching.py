@@ -9,8 +9,10 @@ import numpy as np
 import pytest
 from helpers import (
     LIGHT,
+    STEADY,
     around,
     fit_exactly,
+    history,
     inject,
     known_outburst,
     outburst,
@@ -26,16 +28,8 @@ from spinflux.reports.reversals import reversals_table
 from spinflux.reports.verdict import verdict
 from spinflux.star import DAY
 
-STEADY = {"beta1": 5e-11, "beta2": 4.8e-11, "gamma_q": 1e-6, "gamma_s": 3e-7}
-STEADY |= {"sigma_q": 1e-4, "sigma_s": 5e-5}
 JUMPS = {"torque_jump": 8e-12, "stay_up": 100, "stay_down": 150}
 FREE = STEADY | {"beta2": {"uniform": [2e-11, 8e-11]}, "sigma_q": around(1e-4, 30)}
-
-
-def history(parameters, epochs=300, number=0):
-    cadence = {"span": f"{2 * epochs} d", "missing_fluxes": 1}
-    changes = {"spin_period": 4.8, "cadence": cadence, "errors": {"period": 1e-6}, "substeps": 4}
-    return inject("disequilibrium", epochs, number, parameters=parameters, **changes)
 
 
 @pytest.fixture(scope="module")
