@@ -1,5 +1,5 @@
 from spinflux.files import atomic, checksum
-from spinflux.reading.download import download
+from spinflux.reading.fetching.download import download
 from spinflux.workflow.jobs import job
 
 with job(snakemake) as log:

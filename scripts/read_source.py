@@ -20,5 +20,5 @@ with job(snakemake, snakemake.params.name) as log:
     link_beside(Path(snakemake.output.data).parent, params.name)
     for note in data.notes:
         log(note)
-        if note.startswith("Warning: "):
+        if note.is_warning:
             print(f"{params.name}: {note}", file=sys.stderr)

@@ -15,16 +15,6 @@ default-resources:
   # slurm_partition: my_partition
   mem_mb: 800 * attempt
   runtime: 5 * attempt
-set-resources:
-  fit_realizations:
-    mem_mb: 1000 * attempt
-    runtime: 30 * attempt**2
-  fit_wrong_laws:
-    mem_mb: 1000 * attempt
-    runtime: 30 * attempt**2
-  fit_first_realization:
-    mem_mb: 1000 * attempt
-    runtime: 15 * attempt**2
-  fit_source:
-    mem_mb: 2000 * attempt
-    runtime: 60 * attempt**2
+# The rules that fit state their own needs. To change one:
+# set-resources:
+#   fit_source: {mem_mb: 4000, runtime: 240}

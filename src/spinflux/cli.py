@@ -40,6 +40,9 @@ def _parser() -> argparse.ArgumentParser:
     for own in (read, fit):
         own.add_argument("file", metavar="FILE", help="a path or a URL")
         own.add_argument("--flux", metavar="FILE", help="take the flux from this light curve")
+    read.add_argument(
+        "--account", action="store_true", help="also say what became of every column and comment"
+    )
     fit.add_argument("--out", required=True, type=Path, metavar="DIR")
     fit.add_argument("--threads", type=int, metavar="N")
     simulate.add_argument("--out", type=Path, metavar="FILE", help="default: standard output")

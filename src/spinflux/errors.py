@@ -13,5 +13,6 @@ def suggestion(word: object, choices: Iterable[str]) -> str:
     known = sorted(choices)
     if not known:
         return "Remove it."
-    (nearest,) = difflib.get_close_matches(str(word).lower(), known, n=1, cutoff=0.0)
-    return f"Did you mean '{nearest}'? The choices are: {', '.join(known)}."
+    lowered = {choice.lower(): choice for choice in known}
+    (nearest,) = difflib.get_close_matches(str(word).lower(), lowered, n=1, cutoff=0.0)
+    return f"Did you mean '{lowered[nearest]}'? The choices are: {', '.join(known)}."

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from spinflux.arrays import Array
 from spinflux.errors import InputError
+from spinflux.notes import as_notes, parts_of, stored_notes
 from spinflux.orbit import Orbit
 from spinflux.star import DAY
 
@@ -58,7 +59,7 @@ class Observations:
     # Luminosity (erg/s) per flux unit, and the standard deviation of its logarithm.
     luminosity_factor: float | None = None
     luminosity_factor_err: float = 0.0
-    notes: tuple[str, ...] = ()  # what was assumed, left out or is worth a warning
+    notes: tuple[Any, ...] = ()  # each becomes a Note
     checksums: dict[str, str] = field(default_factory=dict)
     # The window (s) over which a row's measurements are averages; NaN for an instant.
     start: Array | None = None
@@ -80,6 +81,7 @@ class Observations:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "orbit", Orbit(self.orbit))
+        object.__setattr__(self, "notes", as_notes(self.notes))
         for name, values in self.columns.items():
             kind = type(EXTRA_COLUMNS.get(name, 0.0))
             object.__setattr__(self, name, np.asarray(values, dtype=kind))
@@ -201,12 +203,14 @@ class Observations:
             for name, values in self.columns.items()
         }
         coords = {"time": columns.pop("time")} | ({"mjd": ("row", self.mjd)} if self.dated else {})
-        return xr.Dataset(columns, coords, {"details": json.dumps(self.details)})
+        details = {"details": self.details, "note_parts": parts_of(self.notes)}
+        return xr.Dataset(columns, coords, {key: json.dumps(v) for key, v in details.items()})
 
     @classmethod
     def from_dataset(cls, stored: Any) -> "Observations":
         details = json.loads(stored.attrs["details"])
-        details["notes"] = tuple(details["notes"])
+        parts = json.loads(stored.attrs.get("note_parts", "null"))
+        details["notes"] = stored_notes(details["notes"], parts)
         details["instruments"] = tuple(Instrument(*one) for one in details.get("instruments", ()))
         details["segments"] = tuple(map(tuple, details.get("segments", ())))
         names = [*COLUMNS, *(name for name in EXTRA_COLUMNS if name in stored)]

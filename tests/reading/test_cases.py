@@ -1,6 +1,7 @@
 """Small inputs of the kinds that users bring. cases/expected.json holds the right results.
 
 Each column starts at `first` and grows by its `step` in every row, unless its `values` are listed.
+Without a `step`, only the first row is stated. An ambiguous file has `or_refuses`.
 """
 
 import csv
@@ -26,12 +27,18 @@ def test_case(case, capsys, monkeypatch, tmp_path):
     if "refuses" in case:
         assert status and re.search(case["refuses"], messages, re.IGNORECASE), messages
         return
-    assert status == 0, messages
     if "first" not in case:
         assert re.search(case["says"], messages, re.IGNORECASE), messages
+        assert status == 0 or case.get("may_stop"), messages
         return
+    if status and "or_refuses" in case:
+        assert re.search(case["or_refuses"], messages, re.IGNORECASE), messages
+        return
+    assert status == 0, messages
     rows = list(csv.DictReader(line for line in output.splitlines() if not line.startswith("#")))
     assert len(rows) == case["rows"]
+    if "step" not in case:
+        rows, case = rows[:1], case | {"step": {}}
     columns = {name.split(" (")[0]: [row[name] for row in rows] for name in rows[0]}
     places = np.delete(np.arange(len(rows) + len(skipped := case.get("skipped", []))), skipped)
     for name, first in case["first"].items():

@@ -154,7 +154,7 @@ def test_the_compiled_parser_agrees_with_the_careful_one(monkeypatch, gap, mark,
     lines[800] = "# " + lines[800]
     lines = [gap.join(["mjd", "P", "dP", "rate", "err", "note"]), *lines]
     whole = interpret("\n".join(lines).encode(), "table")
-    monkeypatch.setattr("spinflux.reading.content.BLOCK", 40_000)
+    monkeypatch.setattr("spinflux.reading.fetching.content.BLOCK", 40_000)
     in_blocks = interpret("\n".join(lines).encode(), "table")
     assert in_blocks.notes == whole.notes and len(whole) == 1499 and whole.is_limit.sum() == 2
     for name, column in whole.columns.items():

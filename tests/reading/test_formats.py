@@ -178,7 +178,7 @@ def test_a_workbook_in_doubt(read, sheets, kept, message):
 
 
 def test_a_large_ecsv_keeps_its_units_and_keywords(tmp_path, monkeypatch):
-    monkeypatch.setattr("spinflux.reading.content.BLOCK", 9000)
+    monkeypatch.setattr("spinflux.reading.fetching.content.BLOCK", 9000)
     table = Table({"time": np.arange(999.0), "P": [5.5] * 999}, units=["h", "ms"])
     table["dP"], table.meta["mjdref"] = 0.5, 58000
     table.write(tmp_path / "table.ecsv")

@@ -41,8 +41,8 @@ def test_it_is_acted_on(read, text, field, value):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("# Period in ms\nMJD,P,err\n58701,69,0.1\n", "units: {period: ms}"),
-        ("d,mHz,mHz\nMJD,freq,err\n58701,4.8,0.1\n", "units: {frequency: mHz}"),
+        ("# Period (ms)\nMJD,P,err\n58701,69,0.1\n", "units: {period: ms}"),
+        ("# units: mHz\nMJD,freq,err\n58701,4.8,0.1\n", "units: {frequency: mHz}"),
         ("MJD,P,err,MJD.1,Rate,Rate_err\n58701,5,0.1,58801,9,1\n", "two tables"),
         ("MJD_spin,P,err,MJD,Rate,Rate_err\n58701,5,0.1,58801,9,1\n", "two tables"),
         ("MJD rate err\n58701 9 1\n58702 3 1 # upper limit\n", "line 3: only a comment"),
@@ -75,7 +75,7 @@ def test_it_is_warned_of(read, text, message):
 
 
 def test_the_cures_work(read):
-    in_ms = read("# Period in ms\nMJD,P,err\n58701,69,0.1\n", units={"period": "ms"})
+    in_ms = read("# Period (ms)\nMJD,P,err\n58701,69,0.1\n", units={"period": "ms"})
     assert in_ms.period[0] == pytest.approx(0.069)
     one = read("MJD,P,err,MJD.1,Rate,Rate_err\n58701,5,0.1,58801,9,1\n", columns={"time": 1})
     assert one.mjd[0] == 58701 and "two tables" in " ".join(one.notes)

@@ -74,7 +74,7 @@ SPIN = [  # each starts with 208.04 ± 0.02 s at MJD 58700.25
         f"{name},P,err\n{time},208.04,0.02\n"
         for name, time in (
             ("MJD (TDB)", "58700.25"),
-            ("MJD_UTC", "58700.25"),
+            ("MJD_UTC", f"{58700.25 - 69.184 / 86400}"),
             ("MJD-58000", "700.25"),
             ("MJD − 58000 (d)", "700.25"),
             ("BJD_TDB - 2450000", "8700.75"),
@@ -169,7 +169,7 @@ REFUSED = {
     rows("MJD,flux", "1.2±0.05e-9"): r"as in 1.2 ± 0.1 or \(",
     rows("MJD,Lx,err", "37.1,0.1"): "could be logarithms",
     rows("MJD,logLx,Lx_err", "37.1,0.1"): "logarithmic",
-    rows("MJD,Lx (1e37 erg/s),err", "1e37,1e36"): "too bright",
+    rows("MJD,Lx (1e37 erg/s),err", "1e37,1e36"): "power of ten twice",
     rows("MJD,flux (erg/cm2/s),err", "1.2,0.1"): "too bright",
     rows("MJD,rate,err", '"1,234",35'): "thousands separator",
     rows("MJD,MJD_err,P,err", "43200,208,1"): "decades wide",
@@ -218,6 +218,7 @@ def test_the_notes_say_which_column_became_what(read):
     notes = [note.partition(": ")[2] for note in read(rows("MJD,P (ms),e_P,HR", "5,1,0")).notes]
     assert notes == [
         "time = 'MJD' (MJD).",
+        "it names no time scale, so its times are taken as barycentric TDB.",
         "period = 'P (ms)' (ms) ± 'e_P'.",
         "columns not used: HR.",
     ]

@@ -180,7 +180,7 @@ def test_an_orbit_that_was_removed_is_put_back(files):
     plain, _ = assembled(**files)
     data, _ = assembled(**files, orbit="refit", orbit_removed=removed)
     first = [own.period[own.has_period][0] for own in (plain, data)]
-    assert 1 - first[0] / first[1] == pytest.approx(4.54560e-4, rel=1e-5)
+    assert 1 - first[0] / first[1] == pytest.approx(doppler(Orbit(removed), 58000.3), rel=1e-5)
     assert data.orbit_corrected is False and not any("Warning: the file" in n for n in data.notes)
     priors = complete_priors(Likelihood(data), {"orbit_period": "free"}).priors
     assert priors["orbit_asini"].quantile(0.5) == pytest.approx(141.223, rel=1e-4)

@@ -145,7 +145,7 @@ def test_bad_input_names_the_file_the_place_and_the_cure(read, content, message)
 def test_limits_hold_after_decompression(read, monkeypatch):
     with pytest.raises(spinflux.InputError, match="2000000 rows"):
         read(gzip.compress(HEADER.encode() + b"\n1,2,3,4,5" * 2_100_000, 1))
-    monkeypatch.setattr("spinflux.reading.content.MOST_BYTES", 10**6)
+    monkeypatch.setattr("spinflux.reading.fetching.content.MOST_BYTES", 10**6)
     with pytest.raises(spinflux.InputError, match="limit of 1 MB"):
         read(gzip.compress(b"0" * 10**7, 1))
 

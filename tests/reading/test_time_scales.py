@@ -4,7 +4,7 @@ from astropy.table import Table
 from astropy.time import Time
 
 import spinflux
-from spinflux.reading.yearly import yearly_amplitude
+from spinflux.reading.values.yearly import yearly_amplitude
 
 MJD = np.array([50000.0, 55000.0, 60000.0])
 

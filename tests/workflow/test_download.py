@@ -1,6 +1,7 @@
 """A server on loopback that answers badly."""
 
 import gzip
+import re
 import socketserver
 import threading
 
@@ -8,7 +9,7 @@ import pytest
 from helpers import REFERENCE
 
 from spinflux import InputError
-from spinflux.reading.download import download
+from spinflux.reading.fetching.download import download
 
 TABLE = (REFERENCE / "irregular.csv").read_bytes()
 FIRST_ROWS = b"".join(TABLE.splitlines(keepends=True)[:20])
@@ -33,17 +34,19 @@ def chunked(body, end=b"0\r\n\r\n"):
 def served(monkeypatch):
     """Download from a server that gives these replies in turn, and then repeats the last."""
     monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr("spinflux.reading.fetching.download.WAITS", (0, 0))
     waiting = []
 
     class Handler(socketserver.StreamRequestHandler):
         def handle(self):
+            get.request = self.rfile.readline()
             while self.rfile.readline().strip():
                 pass
             self.wfile.write(waiting.pop(0) if waiting[1:] else waiting[0])
 
-    def get(*replies):
+    def get(*replies, name="table.csv"):
         waiting.extend(replies)
-        return download(f"http://127.0.0.1:{server.server_address[1]}/table.csv")
+        return download(f"http://127.0.0.1:{server.server_address[1]}/{name}")
 
     with socketserver.TCPServer(("127.0.0.1", 0), Handler) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
@@ -53,12 +56,24 @@ def served(monkeypatch):
 
 WHOLE = {"text": TABLE, "gzip": gzip.compress(TABLE), "fits": FITS, "votable": VOTABLE}
 WHOLE["utf-16"] = TABLE.decode().encode("utf-16")
+WHOLE["votable with a prefix"] = re.sub(rb"<(/?)([A-Z])", rb"<\1v:\2", VOTABLE)
+WHOLE["html table"] = (REFERENCE.parent / "reading/cases/web_table.html").read_bytes()
 
 
 @pytest.mark.parametrize("reply", [framed, chunked, unframed])
 @pytest.mark.parametrize("kind", WHOLE)
 def test_a_whole_file_arrives(served, reply, kind):
     assert served(reply(WHOLE[kind])) == WHOLE[kind]
+
+
+def test_a_busy_server_is_asked_again(served):
+    busy = [framed(b"Wait", status) for status in (b"503 Unavailable", b"429 Too Many Requests")]
+    assert served(*busy, framed(TABLE)) == TABLE
+
+
+def test_a_name_is_quoted_once(served):
+    assert served(framed(TABLE), name="4U 0115+63 é%20.csv?a=b c") == TABLE
+    assert b" /4U%200115+63%20%C3%A9%20.csv?a=b%20c " in served.request
 
 
 BAD = {

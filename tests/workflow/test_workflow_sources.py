@@ -13,7 +13,7 @@ from helpers import REFERENCE
 from running import CHEAP, planned, snakemake
 
 import spinflux
-from spinflux.reading.download import download
+from spinflux.reading.fetching.download import download
 from spinflux.workflow.entries import folder_name
 
 pytestmark = pytest.mark.xdist_group("sources")
@@ -43,6 +43,8 @@ def run(server, tmp_path_factory):
     (folder / "empty.csv").touch()
     good = {ODD: CHEAP | {"data": f"{server[0]}/table.csv"}}
     bad = {"empty": {"data": "empty.csv"}, "absent": {"data": "absent.csv"}}
+    shutil.copy(REFERENCE / "irregular.csv", folder / "{braces}.csv")
+    good["星" * 100] = CHEAP | {"data": "{braces}.csv"}
     bad["page"] = {"data": f"{server[0]}/page.csv"}
     good["simulated"] = {"models": ["linear"], "split_at": []}  # the quick config's own
     targets = [

@@ -1,5 +1,5 @@
+import os
 import time
-from pathlib import Path
 
 from spinflux.models import DIPOLE, model_file
 from spinflux.provenance import code_digest
@@ -33,6 +33,11 @@ def code(script, *models):
     return code_digest(HERE.script(script), *map(model_file, models))
 
 
+def growing(first, power=1):
+    """A resource that rises with each attempt. In a profile it would not survive a rule's renaming."""
+    return lambda wildcards, attempt: first * attempt**power
+
+
 def injection(wildcards):
     return PLAN.synthetic[SECTION_OF[wildcards.get("study", "ensembles")]][wildcards.name]
 
@@ -47,8 +52,14 @@ def source_fit(wildcards):
 
 def source_files(wildcards):
     """A missing file must fail its own source and not the whole run, so it is no input."""
-    files = (Path(path).expanduser() for path in source(wildcards).paths)
-    return [local(str(file)) for file in files if file.is_file()]  # so that it takes no prefix
+    files = (os.path.expanduser(path) for path in source(wildcards).paths)
+    return [file for file in files if os.path.isfile(file)]
+
+
+def source_inputs(wildcards):
+    """Snakemake would take braces for wildcards. Such a file is watched by its checksum alone."""
+    files = (file for file in source_files(wildcards) if not set(file) & set("{}"))
+    return [local(file) for file in files]  # so that it takes no prefix
 
 
 def existing(result):

@@ -57,6 +57,9 @@ rule fit_wrong_laws:
         allowances="with|without",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(30, power=2),
     params:
         seed=PLAN.wrong_laws.seed,
         sampler=plain(PLAN.wrong_laws.sampler),

@@ -16,7 +16,7 @@ rule fetch:
 rule read_source:
     """Read and check a source's files, ahead of any sampling."""
     input:
-        files=source_files,
+        files=source_inputs,
         downloads=lambda w: [download_path(url) for url in source(w).urls],
     output:
         data="results/sources/{name}/observations.nc",
@@ -48,6 +48,9 @@ rule fit_source:
     conda:
         ENVIRONMENT
     threads: lambda w: source(w).threads
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(60, power=2),
     params:
         settings=lambda w: plain(source_fit(w)),
         code=lambda w: code("fit_source", source_fit(w).model),

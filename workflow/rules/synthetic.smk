@@ -24,6 +24,9 @@ rule fit_realizations:
     conda:
         ENVIRONMENT
     threads: lambda w: injection(w).threads
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(30, power=2),
     params:
         settings=lambda w: plain(injection(w).fit),
         code=lambda w: code("fit_realizations", *injection(w).models),
@@ -80,6 +83,9 @@ rule fit_first_realization:
     conda:
         ENVIRONMENT
     threads: lambda w: injection(w).threads
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(15, power=2),
     params:
         settings=lambda w: plain(injection(w).fit),
         code=lambda w: code("fit_first_realization", injection(w).fit.model),

@@ -26,6 +26,7 @@ REPLICAS, FEWEST_REPLICAS, ROW_REPLICAS = 100, 32, 1_000_000  # a long series ge
 FORECAST_EPOCHS, EPHEMERIS_NODES = 40, 65
 FARTHEST = 1000 * 365.25 * DAY  # from the data, or ten times their span if that is more
 MOST_PREDICTIONS = 10_000
+EARLIEST = 37000 * DAY  # 1960
 
 
 def _ephemeris_nodes(data: Observations, settings: FitSettings) -> Array:
@@ -62,6 +63,11 @@ def outlook(likelihood: Likelihood, settings: FitSettings) -> Schedule:
     asked = np.array(settings.predict, dtype=float) * (DAY if data.dated else 1.0)
     if len(asked) > MOST_PREDICTIONS:
         raise InputError(f"`predict` holds more than the limit of {MOST_PREDICTIONS}. Shorten it.")
+    if data.dated and asked.min(initial=np.inf) < EARLIEST < data.time[0]:
+        raise InputError(
+            f"`predict` holds {asked.min() / DAY:g}, which is no MJD of an X-ray observation. "
+            "Write an MJD, or a whole date such as '2018-01-01'."
+        )
     last = likelihood.schedule.time[-1]
     ahead = last + np.linspace(0, settings.forecast or 0, FORECAST_EPOCHS + 1)[1:]
     farthest = max(FARTHEST, 10 * float(np.ptp(data.time)))

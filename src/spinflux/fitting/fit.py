@@ -29,6 +29,7 @@ from spinflux.inference.target import Target
 from spinflux.models import Model, model_file
 from spinflux.models.terms.switching import NAMES as SWITCHING
 from spinflux.models.terms.switching import switches
+from spinflux.notes import parts_of
 from spinflux.observations import Observations
 from spinflux.provenance import code_digest, versions
 from spinflux.star import Star
@@ -138,6 +139,7 @@ def run_fit(
         sampler=asdict(settings.sampler),
         seed=int(settings.seed),
         notes=[*data.notes, *notes],
+        note_parts=parts_of([*data.notes, *notes]),
         checksums=data.checksums,
         code=code_digest(Path(__file__), *law),
         versions=versions(),

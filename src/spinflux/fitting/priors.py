@@ -14,6 +14,7 @@ from spinflux.inference.scout import Axes
 from spinflux.models.terms.orbit import removed_orbit
 from spinflux.models.terms.switching import JUMP
 from spinflux.models.terms.wild_points import HEAVY_TAILS
+from spinflux.notes import ASSUMPTION, Note, warning
 from spinflux.observations import Observations
 from spinflux.star import DAY
 
@@ -65,32 +66,45 @@ def prepare(likelihood: Likelihood, settings: FitSettings) -> tuple[Cube, list[s
     """Check all that can be checked before sampling. Return the priors and any assumptions."""
     data, model = likelihood.observations, likelihood.model
     data.require_enough(data.name or "The observations")
+    if data.has_flux.any() and not (data.flux > 0).any():
+        raise InputError(
+            f"{data.name}: no flux is positive, so the source is never detected. Check the column "
+            "and its unit, or fit the spin alone."
+        )
     given = {**(HEAVY_TAILS if settings.heavy_tails else {}), **settings.priors}
     given = with_switching(given, settings.switching)
     given = priors_in_erg(given, model, data)
     cube = complete_priors(likelihood, given, settings.allowances)
     notes = [note for part in model.parts for note in part.review(cube.priors, likelihood.setting)]
     if data.mean_flux is not None and data.mean_flux <= 0:
-        notes.append("Warning: the mean flux is not positive, so its changes have no scale.")
+        notes.append(warning("", "the mean flux is not positive, so its changes have no scale."))
     if crowded := likelihood.schedule.timeline.crowded:
-        notes.append(f"Warning: {crowded} windows overlap too many others, and count as instants.")
+        notes.append(
+            warning("", f"{crowded} windows overlap too many others, and count as instants.")
+        )
     if settings.drift_time and not data.has_period.any():
-        notes.append(_drift_assumptions(likelihood, given, cube))
+        notes.append(Note(ASSUMPTION, "", _drift_assumptions(likelihood, given, cube)))
     return cube, [*notes, *_prediction_warnings(data, settings.predict)]
 
 
 def _prediction_warnings(data: Observations, dates: Sequence[float]) -> Iterator[str]:
     if len(dates) and data.orbit_corrected and not removed_orbit(data):
         yield (
-            "Warning: the predicted periods are the star's own, and lack the orbit's Doppler "
-            "shift. For those that will be observed, give its elements under `orbit_removed`."
+            warning(
+                "",
+                "the predicted periods are the star's own, and lack the orbit's Doppler "
+                "shift. For those that will be observed, give its elements under `orbit_removed`.",
+            )
         )
     unit = DAY if data.dated else 1.0
     for (_, stop), (start, _) in pairwise(data.segments):
         if between := [f"{date:.10g}" for date in dates if stop < date * unit < start]:
             yield (
-                f"Warning: the prediction for {between[0]} lies between segments, and only carries "
-                "the earlier one on. Do not use it; extend a segment over that date."
+                warning(
+                    "",
+                    f"the prediction for {between[0]} lies between segments, and only carries "
+                    "the earlier one on. Do not use it; extend a segment over that date.",
+                )
             )
 
 

@@ -7,30 +7,32 @@ from typing import Any
 import numpy as np
 
 from spinflux.errors import InputError
-from spinflux.files import PathLike, checksum
+from spinflux.files import checksum
+from spinflux.notes import ACCOUNT, Note, remark
 from spinflux.observations import LUMINOSITY_UNIT, Instrument, Observations
-from spinflux.reading import content, flags
-from spinflux.reading.columns import MEASURED, ROLES, SERIES, Choice, Columns, check_roles
-from spinflux.reading.flux import flux_traits, read_flux
-from spinflux.reading.formats import read_table
-from spinflux.reading.measurements import Values
-from spinflux.reading.missions import apply_conventions
-from spinflux.reading.orbit import ORBIT_CORRECTED, ORBIT_RAW, read_orbit
-from spinflux.reading.quantity import Options, Quantity
-from spinflux.reading.spin import read_spin
-from spinflux.reading.table import Table
-from spinflux.reading.time_scales import in_tdb, scale_notes, stated_scale
-from spinflux.reading.times import TimeReader, Times
-from spinflux.reading.uncertainties import level_in_remarks, states_level
-from spinflux.reading.windows import check_own_times, read_epochs
-from spinflux.reading.yearly import yearly_amplitude
+from spinflux.reading.epochs.scales import in_tdb, scale_notes, stated_scale
+from spinflux.reading.epochs.times import TimeReader, Times
+from spinflux.reading.epochs.windows import check_own_times, read_epochs
+from spinflux.reading.fetching import content
+from spinflux.reading.formats.recognition import read_table
+from spinflux.reading.formats.table import Table
+from spinflux.reading.roles import flags, words
+from spinflux.reading.roles.columns import MEASURED, ROLES, SERIES, Choice, Columns, check_roles
+from spinflux.reading.roles.missions import apply_conventions, per_exposure
+from spinflux.reading.values.flux import flux_traits, read_flux
+from spinflux.reading.values.measurements import Values
+from spinflux.reading.values.orbit import read_orbit
+from spinflux.reading.values.quantity import Options, Quantity
+from spinflux.reading.values.spin import read_spin
+from spinflux.reading.values.uncertainties import level_in_remarks, states_level
+from spinflux.reading.values.yearly import yearly_warning
 
-__all__ = ["ORBIT_CORRECTED", "ORBIT_RAW", "content", "interpret", "read"]
+__all__ = ["interpret", "read"]
 Fields = dict[str, Any]
 
 
 def read(
-    path: PathLike,
+    path: Any,
     *,
     columns: Mapping[str, Any] | None = None,
     units: Mapping[str, str] | None = None,
@@ -38,7 +40,7 @@ def read(
     encoding: str | None = None,
     max_chi_square: float | None = None,
 ) -> Observations:
-    """Read a file or a URL. What was assumed or left out is listed in the result's `notes`.
+    """Read a file, a URL or a table in memory. `notes` lists what was assumed or left out.
 
     `columns` and `units` map roles (time, period, frequency, luminosity, flux, and each of the
     last four with `_err`) to column names or numbers, and to units. `errors` gives the error of
@@ -49,7 +51,8 @@ def read(
         "encoding": encoding,
         "max_chi_square": max_chi_square,
     }
-    return interpret(content.load(str(path)), str(path), columns=columns, units=units, **options)
+    name = str(path) if content.is_file_name(path) else "the table"
+    return interpret(content.load(path), name, columns=columns, units=units, **options)
 
 
 def interpret(
@@ -62,14 +65,16 @@ def interpret(
     errors: Mapping[str, Any] | None = None,
     encoding: str | None = None,
     max_chi_square: float | None = None,
+    account: bool = False,
 ) -> Observations:
-    mapped, options = columns or {}, Options(units or {}, errors or {})
+    mapped, options = columns or {}, Options(units or {}, errors or {}, account)
     check_roles(path, "columns", mapped, ROLES)
     check_roles(path, "units", options.units, ROLES)
     check_roles(path, "errors", options.errors, MEASURED)
     with np.errstate(all="ignore"):  # what overflows is refused where it is used
         table = read_table(stored, path, [str(name).lower() for name in mapped.values()], encoding)
         table = flags.without_bad_rows(apply_conventions(table, mapped, max_chi_square))
+        table = per_exposure(words.with_words_applied(table, options.units))
         if table.unmatched_units and not units:
             raise InputError(
                 f"{path}, line {table.unmatched_units}: these units cannot be matched to the "
@@ -104,7 +109,7 @@ def _rows(table: Table, times: Times, found: Mapping[str, Values], notes: list[s
     if not measured.any():
         raise InputError(f"{table.path}: no row holds a usable measurement. {' '.join(notes)}")
     if blank := np.count_nonzero(~measured):
-        notes.append(f"{table.path}: {blank} rows without a measurement are left out.")
+        notes.append(remark(table.path, f"{blank} rows without a measurement are left out."))
     rows: Fields = {"time": times.time}
     for name in ("period", "flux"):
         own = found.get(name) or Values(*np.full((2, len(table)), np.nan))
@@ -126,10 +131,11 @@ def _understood(
     times = read_epochs(reader := TimeReader(columns, str(options.units.get("time", "")), notes))
     for own in chosen.values():
         check_own_times(reader, times, own.value)
-    notes.append(f"{table.path}: time = {times.told}.")
+        words.check_nothing_unheeded(columns, own, options.units)
+    notes.append(remark(table.path, f"time = {times.told}."))
     if times.dated:
-        words = f"{reader.unit} {table.names[times.column]} {columns.unit(times.column)}"
-        notes += scale_notes(table, scale := stated_scale(table, words), "spin" in chosen)
+        named = f"{reader.unit} {table.names[times.column]} {columns.unit(times.column)}"
+        notes += scale_notes(table, scale := stated_scale(table, named), "spin" in chosen)
         window = times.window and (in_tdb(times.window[0], scale), in_tdb(times.window[1], scale))
         times = times._replace(time=in_tdb(times.time, scale), window=window) if scale else times
     quantities = {name: Quantity(columns, own, options, notes) for name, own in chosen.items()}
@@ -138,18 +144,15 @@ def _understood(
     if "spin" in chosen:
         found["period"] = read_spin(quantities["spin"], times.time)
         details["orbit_corrected"], details["orbit"] = read_orbit(table, notes)
-        if times.dated and (shift := yearly_amplitude(times.time, found["period"].values)):
-            notes.append(
-                f"Warning: {table.path}: the spin swings by {shift:.1g} of itself once a year, as "
-                "the Earth's motion would make it, so it seems not to be barycentric. That passes "
-                "for torque. Correct the events to the barycentre, and measure it again."
-            )
+        notes += yearly_warning(table.path, times.time, found["period"].values) * times.dated
     if "flux" in chosen:
         found["flux"], details["flux_unit"] = read_flux(quantities["flux"], times.time)
     rows = _rows(table, times, found, notes)
     notes += columns.left_out(series, chosen) + flags.unheeded_flags(columns)
     if not any(map(states_level, quantities.values())):
         notes += level_in_remarks(table)
+    if options.account:
+        notes += [Note(ACCOUNT, table.path, line) for line in words.account(columns, chosen)]
     traits: Fields = flux_traits(quantities["flux"]) if "flux" in chosen else {}
     traits["guessed_errors"] = tuple(name for name, own in found.items() if own.is_guessed)
     if any(traits.values()):

@@ -13,8 +13,8 @@ from typing import NamedTuple
 from spinflux.errors import InputError
 from spinflux.inference.priors import Written
 from spinflux.orbit import YEAR, Orbit
-from spinflux.reading import content
-from spinflux.reading.time_scales import TCB_RATE, tcb_to_tdb
+from spinflux.reading.epochs.scales import TCB_RATE, tcb_to_tdb
+from spinflux.reading.fetching import content
 from spinflux.star import DAY
 
 MODELS = ("BT", "DD", "ELL1")

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from spinflux.arrays import Array
 from spinflux.observations import ENERGY_FLUX_UNIT, LUMINOSITY_UNIT, SERIES, Observations
-from spinflux.reading.flux import UNKNOWN_UNIT
-from spinflux.reading.formats import LIMIT_MARK
+from spinflux.reading.formats.recognition import LIMIT_MARK
+from spinflux.reading.values.flux import UNKNOWN_UNIT
 from spinflux.star import DAY
 
 _FLUX_NAMES = {

@@ -13,7 +13,14 @@ from spinflux.reports.parameters import Row
 from spinflux.reports.predictions import prediction_warnings
 from spinflux.reports.reconciliation import REACH
 from spinflux.reports.reversals import switching_in_words
-from spinflux.reports.verdict import doubts, field_in_words, interval, split_notes, worded
+from spinflux.reports.verdict import (
+    among_data_warnings,
+    closing_notes,
+    doubts,
+    field_in_words,
+    interval,
+    worded,
+)
 
 WORDS = {
     "data": "the data",
@@ -159,11 +166,10 @@ def field_verdict(laws: Sequence[LawFit], rows: Sequence[Row]) -> str:
             "The priors, and not the data, set the rest of the interval. Do not quote its median."
         )
     lines += switching_in_words(first.result)
-    of_data, _, notes = split_notes(first.result)
-    findings = [finding for finding, _ in warnings.values()] + [f"Data: {one}" for one in of_data]
+    findings = among_data_warnings(first.result, [finding for finding, _ in warnings.values()])
     findings += prediction_warnings([law.result for law in laws])
     advice = [advised for check, (_, advised) in warnings.items() if check in FIRST_TO_MEND]
     advice += [_what_would_measure(first, combined), *(advised for _, advised in warnings.values())]
     lines += ["", f"By law, for a period of {first.data.mean_period:.4g} s:", *_by_law(each), ""]
     lines += with_advice(findings or ["The fits pass every check."], next(filter(None, advice), ""))
-    return "\n".join(lines + ["", "Notes:", *notes] * bool(notes)) + "\n"
+    return "\n".join(lines + closing_notes(first.result)) + "\n"

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from spinflux import notes
 from spinflux.fitting import wording
 from spinflux.reports.constraint import LOWER_LIMIT, MEASURED, UPPER_LIMIT, constraint
 from spinflux.reports.law_fit import LawFit
@@ -28,9 +29,10 @@ GRAVE = {
     "strained": "the torque does not match the luminosity",
 }
 GRAVE_NOTES = {
-    "pulsed flux": "its flux is pulsed flux",
-    "seems not to be barycentric": "the spin seems to hold the Earth's motion",
-    "is not corrected for the orbit": "the orbit is left in the spin",
+    notes.SLIP: "the config may hold a slip",
+    notes.PULSED_FLUX: "its flux is pulsed flux",
+    notes.NOT_BARYCENTRIC: "the spin seems to hold the Earth's motion",
+    notes.ORBIT_LEFT_IN: "the orbit is left in the spin",
 }
 ANSWERS = {"b_surface": "the polar field", "alpha": "the exponent of the torque against the flux"}
 
@@ -40,22 +42,30 @@ def interval(low: float, median: float, high: float, unit: str, digits: int = 2)
     return value if low == high else f"{value} (90%: {low:.{digits}g} to {high:.{digits}g})"
 
 
-def split_notes(result: Any) -> tuple[list[str], list[str], list[str]]:
-    """The warnings, the assumptions of a drift time, and the rest."""
-    notes = json.loads(result.attrs["notes"])
-    warnings = [note.removeprefix("Warning: ") for note in notes if note.startswith("Warning: ")]
-    rest = [note for note in notes if not note.startswith(("Warning: ", "t_drift"))]
-    return warnings, [note for note in notes if note.startswith("t_drift")], rest
+def notes_of(result: Any, *kinds: str) -> list[notes.Note]:
+    stored = (json.loads(result.attrs.get(key, "null")) for key in ("notes", "note_parts"))
+    return [note for note in notes.stored_notes(*stored) if note.kind in kinds]
+
+
+def among_data_warnings(result: Any, findings: Sequence[str]) -> list[str]:
+    """A likely slip comes first, since it may be the cause of all else."""
+    others = notes_of(result, *(kind for kind in notes.WARNINGS if kind != notes.SLIP))
+    slips = [note.sentence for note in notes_of(result, notes.SLIP)]
+    return [*slips, *findings, *(f"Data: {note.sentence}" for note in others)]
+
+
+def closing_notes(result: Any) -> list[str]:
+    remarks = notes_of(result, notes.REMARK, notes.ORBIT_CORRECTED)
+    return ["", "Notes:", *remarks] if remarks else []
 
 
 def doubts(results: Sequence[Any], only: Collection[str] = ()) -> str:
     """The end of a sentence, which is empty if nothing is gravely wrong."""
     checks = {check for result in results for check in raised(result).split()}
-    warnings = " ".join(split_notes(results[0])[0])
     reasons = [
         reason for check, reason in GRAVE.items() if check in checks and check in (only or GRAVE)
     ]
-    reasons += [reason for words, reason in GRAVE_NOTES.items() if words in warnings and not only]
+    reasons += [why for kind, why in GRAVE_NOTES.items() if notes_of(results[0], kind) and not only]
     listed = ", and ".join(filter(None, [", ".join(reasons[:-1]), *reasons[-1:]]))
     return f"; but doubt it, because {listed}" if reasons else ""
 
@@ -104,18 +114,17 @@ def answer(result: Any) -> str:
 
 
 def verdict(result: Any, with_notes: bool = True) -> str:
-    summary, (warnings, assumptions, rest) = result.summary, split_notes(result)
-    failed = list(worded(result).values())
+    summary, failed = result.summary, list(worded(result).values())
     findings = [finding for finding, _ in failed] or [wording.PASSED]
     remarks = json.loads(result.diagnostics.attrs.get("remarks", "[]"))
     findings += [wording.finding([remark]) for remark in remarks]
-    findings += [*prediction_warnings([result]), *(f"Data: {warning}" for warning in warnings)]
+    findings = among_data_warnings(result, findings + prediction_warnings([result]))
     lines = [
         answer(result),
         f"ln Z = {float(summary.log_evidence):.2f} +/- {float(summary.log_evidence_err):.2f}, from "
         f"{float(summary.effective_samples):.0f} effective samples.",
         *switching_in_words(result),
-        *assumptions,
+        *notes_of(result, notes.ASSUMPTION),
         *wording.with_advice(findings, next(filter(None, (advice for _, advice in failed)), "")),
     ]
-    return "\n".join(lines + ["", "Notes:", *rest] * bool(rest and with_notes)) + "\n"
+    return "\n".join(lines + closing_notes(result) * with_notes) + "\n"

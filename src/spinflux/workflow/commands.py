@@ -13,10 +13,11 @@ from spinflux.orbit import PREFIX
 from spinflux.reading.par import Ephemeris, par_in
 from spinflux.reading.plain import plain_table
 from spinflux.reading.sources.assembly import assemble, check_fittable
+from spinflux.reading.sources.settings import SourceSettings
 from spinflux.workflow.config_file import MOST_LEVELS, parse_yaml
 from spinflux.workflow.entries import Entry, merge
 from spinflux.workflow.manifest import TEMPLATE
-from spinflux.workflow.plain import plain
+from spinflux.workflow.plain import plain, typed
 from spinflux.workflow.plan import Plan, make_plan
 from spinflux.workflow.schema import ConfigError, load_yaml, locate
 from spinflux.workflow.sources import Source
@@ -96,7 +97,12 @@ def read(arguments: Namespace) -> None:
     if (par := par_in(arguments.file)) is not None:
         return _show_par(par, arguments.file)
     source = _source(arguments)
-    data, _ = assemble(source.name, source.reading)
+    reading = plain(source.reading)
+    for key in ("data", "spin", "flux") if arguments.account else ():
+        reading |= (
+            {key: reading[key] | {"account": True}} if isinstance(reading.get(key), dict) else {}
+        )
+    data, _ = assemble(source.name, typed(SourceSettings, reading))
     print(*data.notes, sep="\n", end="\n" * bool(data.notes), file=sys.stderr)
     sys.stdout.write(plain_table(data))
 

@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 
 from spinflux.errors import InputError
-from spinflux.reading.download import fetch
+from spinflux.reading.fetching.download import fetch
 
 MOST_BYTES = 1_000_000
 MOST_LEVELS = 30
@@ -40,6 +40,13 @@ def parse_yaml(text: str, name: str) -> Any:
         for keys, line, fault in _places(yaml.compose(text, _LOADER)):
             if fault:
                 raise InputError(f"{name}, line {line}: '{keys[-1]}' {fault}")
+        for event in yaml.parse(text, _LOADER):
+            is_bare = isinstance(event, yaml.ScalarEvent) and not event.style
+            if is_bare and re.fullmatch(r"0+[1-7][0-7]+", event.value):
+                raise InputError(
+                    f"{name}, line {event.start_mark.line + 1}: YAML reads {event.value} as an "
+                    "octal number. Remove the leading zero."
+                )
         return yaml.load(text, _LOADER)
     except InputError:
         raise

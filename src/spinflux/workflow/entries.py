@@ -13,16 +13,18 @@ from spinflux.models import Model
 from spinflux.models.model import MOST_FILES
 from spinflux.orbit import PREFIX
 from spinflux.quantities import Quantity
-from spinflux.reading.content import is_url
+from spinflux.reading.fetching.content import is_url
 from spinflux.workflow.schema import ConfigError, Keys, number_in
 
 Entry = dict[str, Any]  # a part of the config, as YAML gives it
+LONGEST_NAME = 255  # bytes, as most file systems allow
 _ASTROPY_UNITS = {"lt-s": "lsec", "MJD": "d"}
 
 
 def folder_name(name: str) -> str:
     """The name, less the characters that Snakemake would hand to a cluster's shell unquoted."""
-    return re.sub(r"[^\w +.=@\x80-\U0010ffff-]|^[. ]|[ ]$", "_", name)[:120] or "_"
+    plain = re.sub(r"[^\w +.=@\x80-\U0010ffff-]|^[. ]|[ ]$", "_", name)[:120]
+    return plain.encode(errors="replace")[:LONGEST_NAME].decode(errors="ignore") or "_"
 
 
 @contextmanager

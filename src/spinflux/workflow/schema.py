@@ -66,6 +66,12 @@ def number_in(value: Any, schema: Mapping[str, Any], keys: Keys) -> Any:
     return number
 
 
+def _share_of(key: str, value: Any) -> float:
+    """Of an error that is written as a percentage; otherwise 0."""
+    match = re.fullmatch(r"(\d+\.?\d*) ?%", value) if isinstance(value, str) else None
+    return float(match[1]) / 100 if match and key.endswith("_err") else 0.0
+
+
 def _coerce(value: Any, schema: Mapping[str, Any], keys: Keys) -> Any:
     kinds = schema.get("type", [])
     kinds = [kinds] if isinstance(kinds, str) else kinds
@@ -84,10 +90,17 @@ def _coerce(value: Any, schema: Mapping[str, Any], keys: Keys) -> Any:
         for key in value:
             if key not in known and not others:
                 raise ConfigError((*keys, key), f"no such key. {suggestion(key, known)}")
-        return {
+        shares = {key: _share_of(key, item) for key, item in value.items() if key in known}
+        found = {
             str(key): _coerce(item, known.get(key, others), (*keys, str(key)))
             for key, item in value.items()
+            if not shares.get(key)
         }
+        for key, share in shares.items():
+            if share and not isinstance(whole := found.get(key.removesuffix("_err")), float):
+                raise ConfigError((*keys, key), "a percentage needs the value beside it. Give it.")
+            found |= {key: share * whole} if share else {}
+        return found
     if isinstance(value, datetime.date) and "string" in kinds:  # a prior on an epoch
         return str(value)
     if isinstance(value, list) and "items" in schema:

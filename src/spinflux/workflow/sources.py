@@ -13,7 +13,7 @@ from spinflux.models import GROUPS, Model, get_model
 from spinflux.models.terms.calibration import CALIBRATION
 from spinflux.models.terms.orbit import PERIOD, DopplerShift, has_orbit
 from spinflux.orbit import PREFIX, Orbit
-from spinflux.reading.content import is_url
+from spinflux.reading.fetching.content import is_url
 from spinflux.reading.par import Ephemeris, read_par
 from spinflux.reading.sources.settings import SourceSettings
 from spinflux.workflow.entries import (

@@ -57,6 +57,7 @@ F_REVERSAL = Quantity(
 L_REVERSAL = Quantity(
     "l_reversal", r"L_\mathrm{rev}", "erg s-1", "luminosity at which the torque changes sign"
 )
+WEAKEST_MOMENT = 1e20  # G cm³
 PLAUSIBLE = (1e30, 1e43)  # erg/s
 WIDE = 1e3  # a range of μ so wide that its ends seldom matter
 POWERS = {
@@ -151,6 +152,11 @@ class FixedDipole(FluxFed):
 
     def review(self, priors: Mapping[str, Prior], setting: Setting) -> Iterable[str]:
         usual = {name: prior.quantile(0.5) for name, prior in priors.items()}
+        if priors["mu"].quantile(0.99) < WEAKEST_MOMENT:
+            raise InputError(
+                "The prior of mu looks like a field in G, but mu is the magnetic moment in G cm3, "
+                "about 1e30 for 1e12 G. Multiply it by R^3 / 2, which is about 9e17 cm3."
+            )
         luminosity = bright_flux(setting.data) * luminosity_factor(usual, setting.data)
         if not PLAUSIBLE[0] < luminosity < PLAUSIBLE[1]:
             raise InputError(

@@ -92,8 +92,13 @@ class Calibration(Term):
 
     def check_data(self, names: Collection[str], setting: Setting) -> None:
         named = [name for name in ("distance", "conversion") if name in names]
-        if named and (setting.data.is_luminosity or FACTOR.name in names):
+        if named and setting.data.is_luminosity:
             raise InputError(f"The luminosity is set already. Remove the prior of {named[0]}.")
+        if named and FACTOR.name in names:
+            raise InputError(
+                f"{FACTOR.name} stands for distance and conversion together. Give both of those "
+                f"and not it, or remove the prior of {named[0]}."
+            )
         if named and (lacking := {"distance", "conversion"} - {*names, *setting.data.calibration}):
             raise InputError(f"A prior on {named[0]} needs `{lacking.pop()}` too. Give it.")
 

@@ -12,11 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spinflux.errors import InputError
-from spinflux.reading.content import check_rows
-from spinflux.reading.names import meaning
-from spinflux.reading.table import TEXT, Table, listed
+from spinflux.notes import warning
+from spinflux.reading.fetching.content import check_rows
+from spinflux.reading.formats.table import MOST_COLUMNS, TEXT, Table, listed
+from spinflux.reading.roles.names import meaning
+from spinflux.units import factor
 
 MOST_BANDS = 32
+_ORIGINS = {"MJD-origin": 2400000.5, "JD-origin": 0}
 Columns = dict[str, tuple[Any, Any]]  # name -> values and unit
 
 
@@ -46,15 +49,49 @@ def _flattened(columns: Columns) -> Columns:
     return flat
 
 
-def from_columns(path: str, columns: Columns, meta: Mapping[str, Any]) -> Table:
-    flat = _flattened(columns)
+def unbracketed(unit: str) -> str:
+    """VizieR marks a logarithm by square brackets around a unit of its own spelling."""
+    if unit.startswith("[") and unit.endswith(("W]", "W/m2]")):
+        return f"dex({unit[1:-1]})"
+    return unit[1:-1].strip() if unit[:1] + unit[-1:] in ("()", "[]") else unit
+
+
+def _as_astropy_means(columns: Columns) -> Columns:
+    """It stores a mask as a column of its own, and a bin as its start and its size."""
+    for name in [name for name in columns if f"{name}.mask" in columns]:
+        values, unit = columns[name]
+        columns[name] = np.ma.array(values, mask=columns.pop(f"{name}.mask")[0]), unit
+    if {"time_bin_start", "time_bin_size"} <= columns.keys():
+        (start, unit), (size, size_unit) = columns["time_bin_start"], columns["time_bin_size"]
+        if str(unit).startswith("mjd") and (days := factor(str(size_unit), "d")):
+            columns["time_bin_end"] = start + size * days, unit
+    return columns
+
+
+def from_columns(
+    path: str, columns: Columns, meta: Mapping[str, Any], descriptions: Mapping[str, Any]
+) -> Table:
+    flat = _flattened(_as_astropy_means(columns))
     cells = [_cells(values) for values, _ in flat.values()]
     if not cells or not len(cells[0]):
         raise InputError(f"{path}: the table has no rows of numbers. Check the file.")
     check_rows(path, len(cells[0]))
-    units = [str(unit if unit is not None else "").strip(" -") for _, unit in flat.values()]
+    units = [unbracketed(str("" if u is None else u).strip(" -")) for _, u in flat.values()]
     keywords = {str(key).upper(): value for key, value in meta.items()}
-    return Table(path, list(flat), units, cells, np.arange(len(cells[0])) + 1, "row", keywords)
+    comments = np.ravel(keywords.get("COMMENTS", ())).tolist()
+    stored = (np.asarray(values).dtype for values, _ in flat.values())
+    return Table(
+        path,
+        list(flat),
+        units,
+        cells,
+        np.arange(len(cells[0])) + 1,
+        "row",
+        keywords,
+        remarks=tuple(map(str, comments)),
+        descriptions={k: str(descriptions[n]) for k, n in enumerate(flat) if descriptions.get(n)},
+        single_precision=frozenset(k for k, kind in enumerate(stored) if kind.str[1:] == "f4"),
+    )
 
 
 def values_and_unit(column: Any) -> tuple[Any, Any]:
@@ -68,8 +105,18 @@ def values_and_unit(column: Any) -> tuple[Any, Any]:
 
 def _from_astropy(path: str, table: Any) -> Table:
     columns = {name: values_and_unit(column) for name, column in table.columns.items()}
-    remarks = (str(column.info.description or "") for column in table.columns.values())
-    return replace(from_columns(path, columns, table.meta), remarks=tuple(filter(None, remarks)))
+    descriptions = {name: column.info.description for name, column in table.columns.items()}
+    return from_columns(path, columns, table.meta, descriptions)
+
+
+def _with_cds_notes(table: Table, lines: Sequence[str]) -> Table:
+    """Astropy keeps no notes, and matches a declared null by its spelling and not its value."""
+    for line in lines[:MOST_COLUMNS]:
+        null = re.match(r"\s*[\d -]+\S+\s+\S+\s+(\S+)\s+\S*\?=([-+]?\d+\.?\d*)\s", f"{line} ")
+        if null and null[1] in table.names and not table.is_text(k := table.names.index(null[1])):
+            table.columns[k][table.columns[k] == float(null[2])] = np.nan
+    notes = re.findall(r"(?m)^Note.*(?:\n {4,}\D.*)*", "\n".join(lines[:MOST_COLUMNS]))
+    return replace(table, remarks=(*table.remarks, *(" ".join(note.split()) for note in notes)))
 
 
 def likeness(names: Sequence[str]) -> int:
@@ -78,11 +125,12 @@ def likeness(names: Sequence[str]) -> int:
 
 
 def passed_over(path: str, chosen: str, rivals: Sequence[str]) -> list[str]:
-    warning = (
-        f"Warning: {path}: only the table '{chosen}' is read. To read {listed(rivals)}, save "
-        "each as a file of its own."
+    note = warning(
+        path,
+        f"only the table '{chosen}' is read. To read {listed(rivals)}, save "
+        "each as a file of its own.",
     )
-    return [warning] if rivals else []
+    return [note] if rivals else []
 
 
 @contextmanager
@@ -117,7 +165,8 @@ def read_described(lines: list[str], path: str, kind: str) -> Table:
 
     start = next(k for k, line in enumerate(lines) if line.strip())
     with _reading(path, kind.upper()):
-        return _from_astropy(path, ascii.read(lines[start:], format=kind, guess=False))
+        table = _from_astropy(path, ascii.read(lines[start:], format=kind, guess=False))
+    return _with_cds_notes(table, lines) if kind == "cds" else table
 
 
 def read_ecsv_header(head: list[str], path: str) -> Table | None:
@@ -137,7 +186,8 @@ def read_votable(content: bytes, path: str) -> Table:
     for stated in re.findall(rb"""nrows\s*=\s*["'](\d{1,20})""", content):
         check_rows(path, int(stated))
     with _reading(path, "VOTable"):
-        tables = list(votable.parse(io.BytesIO(content.lstrip()), verify="ignore").iter_tables())
+        document = votable.parse(io.BytesIO(content.lstrip()), verify="ignore")
+        tables = list(document.iter_tables())
         if not tables:
             raise InputError(f"{path}: this VOTable holds no table. Download the data again.")
         scores = [likeness([field.name for field in table.fields]) for table in tables]
@@ -145,4 +195,12 @@ def read_votable(content: bytes, path: str) -> Table:
             t for t, score in zip(tables, scores, strict=True) if score == max(scores)
         )
         table = _from_astropy(path, chosen.to_table(use_names_over_ids=True))
+        for system in document.iter_timesys():
+            table.meta.update(TIMESYS=system.timescale, TIMEREF=system.refposition)
+            origin = _ORIGINS.get(system.timeorigin, system.timeorigin)
+            for k in (table.index(f.name.lower()) for f in chosen.fields if f.ref == system.ID):
+                table.units[k] += f" since JD {origin}" * (origin is not None)
+    if re.search(rb"""value=["']OVERFLOW""", content):
+        cut_off = "the query was cut off at the server's limit. Raise its MAXREC, and run it again."
+        table = table.noting(warning(path, cut_off))
     return table.noting(*passed_over(path, chosen.name, [rival.name for rival in rivals]))

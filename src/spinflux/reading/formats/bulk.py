@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spinflux.reading.cells import MISSING, is_number
-from spinflux.reading.content import count
+from spinflux.reading.fetching.content import count
+from spinflux.reading.formats.cells import MISSING, is_number
 from spinflux.reading.formats.splitting import Dialect
-from spinflux.reading.table import TEXT, texts
+from spinflux.reading.formats.table import TEXT, texts
 
 Columns = list[NDArray[Any]]
 

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Collection, Iterator
@@ -11,12 +12,14 @@ from typing import Any
 import openpyxl
 
 from spinflux.errors import InputError
-from spinflux.reading.content import check_rows
+from spinflux.notes import remark
+from spinflux.reading.fetching.content import check_rows
 from spinflux.reading.formats.archives import likeness
+from spinflux.reading.formats.table import MOST_COLUMNS, Table, listed
 from spinflux.reading.formats.text import read_grid
-from spinflux.reading.table import MOST_COLUMNS, Table, listed
 
 MOST_UNPACKED = 50_000_000  # bytes; some 200,000 rows
+_SUPERSCRIPT = re.compile(rb'vertAlign val="superscript"(?:(?!</r>).){0,400}?<(?:\w+:)?t\b[^>]*>')
 
 
 def _text(cell: Any, formula: Any) -> str:
@@ -35,18 +38,30 @@ def _rows(values: Any, formulas: Any, path: str) -> Iterator[list[str]]:
         sheet.reset_dimensions()  # which writers often state wrongly
     for count, (row, sources) in enumerate(zip(values.rows, formulas.rows, strict=True)):
         check_rows(path, count)
-        yield list(map(_text, row[: MOST_COLUMNS + 1], sources))
+        cells = list(map(_text, row[: MOST_COLUMNS + 1], sources))
+        yield cells[: max((k + 1 for k, cell in enumerate(cells) if cell), default=0)]
+
+
+def _as_openpyxl_reads(archive: zipfile.ZipFile) -> bytes:
+    """It knows no Strict Open XML, and would read a superscript 10³ as 103."""
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as plain:
+        for name in archive.namelist():
+            part = _SUPERSCRIPT.sub(rb"\g<0>^", archive.read(name))
+            part = re.sub(
+                rb"purl.oclc.org/ooxml/(\w+)/", rb"schemas.openxmlformats.org/\1/2006/", part
+            )
+            plain.writestr(name, part)
+    return stream.getvalue()
 
 
 def _sheets(content: bytes, path: str) -> dict[str, list[list[str]]]:
-    if (
-        sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).filelist)
-        > MOST_UNPACKED
-    ):
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    if sum(part.file_size for part in archive.filelist) > MOST_UNPACKED:
         raise InputError(
             f"{path}: larger, unpacked, than the limit of {MOST_UNPACKED // 10**6} MB for a "
             "workbook. Save the table as CSV."
         )
+    content = _as_openpyxl_reads(archive)
     books = [
         openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=computed).worksheets
         for computed in (True, False)
@@ -76,4 +91,4 @@ def read_workbook(content: bytes, path: str, wanted: Collection[str]) -> Table:
         found = f"the sheets {listed(likely)} could each be the table" if likely else "it is empty"
         raise InputError(f"{path}: {found}. Save the sheet that holds the table as CSV.")
     table = replace(read_grid(sheets.pop(likely[0]), path, wanted), place="row")
-    return table.noting(*[f"{path}: sheets not used: {listed(sheets)}."] * bool(sheets))
+    return table.noting(*[remark(path, f"sheets not used: {listed(sheets)}.")] * bool(sheets))

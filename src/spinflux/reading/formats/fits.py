@@ -6,14 +6,28 @@ from typing import Any
 
 import numpy as np
 from astropy.io import fits
+from astropy.table import Table as AstropyTable
 
 from spinflux.errors import InputError
-from spinflux.reading.content import check_rows
+from spinflux.notes import remark
+from spinflux.reading.fetching.content import check_rows
 from spinflux.reading.formats import archives
-from spinflux.reading.table import Table
+from spinflux.reading.formats.table import Table
 
 # Keywords that say one thing between them, so that all must come from the same header.
 _FAMILIES = (("MJDREF", "JDREF", "DATEREF"), ("TIMEZER", "TIMEOFFS"))
+_OF_ONE_SERIES = [
+    "EXTNAME",
+    "NAME",
+    "OBJECT",
+    "INSTRUME",
+    "DETNAM",
+    "E_MIN",
+    "E_MAX",
+    "MJDREF",
+    "MJDREFI",
+    "TIMEZERO",
+]
 
 
 def _keywords(primary: Any, own: Any) -> dict[str, Any]:
@@ -25,20 +39,62 @@ def _keywords(primary: Any, own: Any) -> dict[str, Any]:
     return inherited | dict(own.items())
 
 
+def _values(hdu: Any, column: Any) -> Any:
+    if isinstance(hdu, fits.TableHDU) and not column.format.startswith("A"):
+        # Astropy takes a blank integer for 0.
+        cells = np.char.strip(hdu.data.view(np.ndarray)[column.name]).astype(str)
+        is_null = np.isin(cells, ["", str(column.null).strip()])
+        numbers = np.char.replace(np.where(is_null, "nan", cells), "D", "E").astype(float)
+        return numbers * (column.bscale or 1) + (column.bzero or 0)
+    values = np.asarray(hdu.data[column.name])
+    if not isinstance(column.null, int) or values.dtype.kind not in "iuf":
+        return values
+    is_null = values == column.null * (column.bscale or 1) + (column.bzero or 0)
+    # Astropy writes an unsigned column's null without the offset that the standard asks for.
+    return np.ma.array(
+        values, mask=is_null | ((values == column.null) & (values.dtype.kind == "u"))
+    )
+
+
 def _columns(hdu: Any) -> archives.Columns:
     columns = {}
     for column in hdu.columns:
-        values = np.asarray(hdu.data[column.name])
-        if column.null is not None and values.dtype.kind in "iuf":
-            null = column.null * (column.bscale or 1) + (column.bzero or 0)
-            values = np.ma.masked_equal(values, null) if isinstance(column.null, int) else values
-        columns[column.name] = (values, column.unit)
+        values = _values(hdu, column)
+        columns[column.name] = (values, column.unit or column.coord_unit)
         if column.coord_type and values.shape[1:] == (2,):  # astropy's Time, in two parts
-            from astropy.table import Table as AstropyTable
-
             native = AstropyTable.read(hdu, astropy_native=True)[column.name]
             columns[column.name] = archives.values_and_unit(native)
     return columns
+
+
+def _words(hdu: Any) -> tuple[list[str], dict[str, Any]]:
+    """The comments, and each column's description."""
+    comments = list(hdu.header.get("COMMENT", ()))
+    if any("ASTROPY-SERIALIZED" in line for line in comments):
+        table = AstropyTable.read(hdu)
+        descriptions = {name: column.info.description for name, column in table.columns.items()}
+        return table.meta.get("comments", []), descriptions
+    return comments, {
+        name: hdu.header.get(f"TCOMM{k}") or hdu.header.comments[f"TTYPE{k}"]
+        for k, name in enumerate(hdu.columns.names, start=1)
+    }
+
+
+def _continues(hdu: Any, first: Any) -> bool:
+    """INTEGRAL spreads one light curve over many extensions."""
+    return (
+        hdu.data.dtype == first.data.dtype
+        and hdu.columns.units == first.columns.units
+        and all(hdu.header.get(key) == first.header.get(key) for key in _OF_ONE_SERIES)
+    )
+
+
+def _joined(parts: list[Any]) -> archives.Columns | None:
+    """None if they share any time, as two detectors' do."""
+    each = [_columns(hdu) for hdu in parts]
+    joined = {n: (np.ma.concatenate([c[n][0] for c in each]), u) for n, (_, u) in each[0].items()}
+    times = next((values for name, (values, _) in joined.items() if name.upper() == "TIME"), None)
+    return joined if times is not None and len(np.unique(times)) == len(times) else None
 
 
 def _table(hdus: Any, path: str) -> Table:
@@ -48,15 +104,21 @@ def _table(hdus: Any, path: str) -> Table:
     chosen = max(
         tables, key=lambda hdu: (archives.likeness(hdu.columns.names), hdu.header["NAXIS2"])
     )
-    check_rows(path, chosen.header["NAXIS2"])
-    meta = _keywords(hdus[0].header, chosen.header)
+    rivals = [h for h in tables if h is not chosen and archives.likeness(h.columns.names) == 3]
+    parts = [hdu for hdu in tables if hdu is chosen or (hdu in rivals and _continues(hdu, chosen))]
+    check_rows(path, sum(hdu.header["NAXIS2"] for hdu in parts))
+    comments, descriptions = _words(chosen)
+    meta = _keywords(hdus[0].header, chosen.header) | {"COMMENTS": comments}
     for hdu in tables:  # GBM keeps its orbit in a table of one row
         if "BINARY" in map(str.upper, hdu.columns.names) and len(hdu.data):
             meta["BINARY"] = hdu.data["BINARY"][0]
             meta["ORBIT"] = {c.name.upper(): (hdu.data[c.name][0], c.unit) for c in hdu.columns}
-    rivals = [h.name for h in tables if h is not chosen and archives.likeness(h.columns.names) == 3]
-    table = archives.from_columns(path, _columns(chosen), meta)
-    return table.noting(*archives.passed_over(path, chosen.name, rivals))
+    joined = _joined(parts) if parts[1:] else None
+    table = archives.from_columns(path, joined or _columns(chosen), meta, descriptions)
+    if joined:
+        table = table.noting(remark(path, f"{len(parts)} extensions '{chosen.name}' are joined."))
+    others = [hdu.name for hdu in rivals if not (joined and hdu in parts)]
+    return table.noting(*archives.passed_over(path, chosen.name, others))
 
 
 def read_fits(content: bytes, path: str) -> Table:

@@ -8,9 +8,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from spinflux.errors import InputError
-from spinflux.reading.cells import without_tex
+from spinflux.reading.formats.cells import without_tex
+from spinflux.reading.formats.table import Table
 from spinflux.reading.formats.text import read_grid
-from spinflux.reading.table import Table
 
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _START = re.compile(
@@ -42,6 +42,7 @@ def _cells(row: str) -> list[str]:
 
 def read_latex(lines: list[str], path: str, wanted: Collection[str]) -> Table:
     text = "\n".join(re.sub(r"(?<!\\)%.*", "", line) for line in lines)
+    text = re.sub(rf"\\(?:sidehead|cutinhead)({_GROUP})", r"# \1\\\\", text)  # a block's title
     start = _START.search(text)
     end = start and _END.search(text, start.end())
     if not start or not end:

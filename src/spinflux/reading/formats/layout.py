@@ -13,7 +13,7 @@ from spinflux.reading.formats.splitting import (
     fixed_widths,
     likeliest_delimiter,
 )
-from spinflux.reading.names import meaning
+from spinflux.reading.roles.names import meaning
 
 LONGEST_PREAMBLE = 2000
 SAMPLE = 100  # rows from which the layout is judged; all the others are then held to it

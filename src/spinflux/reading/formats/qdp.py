@@ -13,11 +13,12 @@ import numpy as np
 
 from spinflux.arrays import Array
 from spinflux.errors import InputError
-from spinflux.reading.cells import Cell, is_number, parse
-from spinflux.reading.content import check_rows
+from spinflux.notes import remark
+from spinflux.reading.fetching.content import check_rows
+from spinflux.reading.formats.cells import Cell, is_number, parse
 from spinflux.reading.formats.splitting import split_words
-from spinflux.reading.names import bands_in, meaning
-from spinflux.reading.table import Table, listed
+from spinflux.reading.formats.table import Table, listed
+from spinflux.reading.roles.names import bands_in, meaning
 
 _READ = re.compile(r"\s*READ\s+[ST]\w*\s+\d", re.IGNORECASE)
 _BREAK = re.compile(r"\s*NO([\s,]+NO)*\s*", re.IGNORECASE)
@@ -192,6 +193,6 @@ def read_qdp(lines: Iterable[str], path: str) -> Table:
     remarks = tuple(comment for block in blocks for comment in block.comments)
     table = Table(path, names, units, columns, places, remarks=remarks)
     if hidden := sum(sum(map(is_number, remark.split())) >= max(3, width) for remark in remarks):
-        table = table.noting(f"{path}: {hidden} rows behind a comment sign were left out.")
+        table = table.noting(remark(path, f"{hidden} rows behind a comment sign were left out."))
     limits = _limits(blocks)
     return table.adding("upper_limit", limits) if limits.any() else table

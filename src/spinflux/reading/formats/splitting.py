@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import filterfalse, islice
 
-from spinflux.reading.cells import MISSING, is_value
+from spinflux.reading.formats.cells import MISSING, is_value
 
 DELIMITERS = ("\t", ";", ",", "|", "&", " ")
 # A spreadsheet's #N/A or #DIV/0! is a cell, and starts no comment.
@@ -57,6 +57,8 @@ class Dialect:
         if "#" in line and '"' not in line:  # a comment after a number; "ATel #123" is a cell
             line = re.sub(rf"(?<=[\d.,;|\t-]) +{_HASH}.*|(?<=\d)\t{_HASH}[^\t]*$", "", line)
             line = re.sub(rf"\s{_HASH}.*", "", line) if self.delimiter == " " else line
+        if "!" in line and self.delimiter == " ":
+            line = re.sub(r"(?<=\d)\s+!.*", "", line)
         if self.starts:
             ends = (*self.starts[1:], None)
             return [line[a:b].strip() for a, b in zip(self.starts, ends, strict=True)]

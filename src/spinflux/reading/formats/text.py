@@ -10,9 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spinflux.errors import InputError
-from spinflux.reading.cells import MISSING, is_number
-from spinflux.reading.content import Block, check_rows
+from spinflux.notes import remark
+from spinflux.reading.fetching.content import Block, check_rows
+from spinflux.reading.formats.archives import unbracketed
 from spinflux.reading.formats.bulk import BulkParser, Columns
+from spinflux.reading.formats.cells import MISSING, is_number
 from spinflux.reading.formats.layout import (
     LONGEST_PREAMBLE,
     RULER,
@@ -25,8 +27,8 @@ from spinflux.reading.formats.layout import (
     unit_words,
 )
 from spinflux.reading.formats.splitting import count_values, filled, with_quoted_breaks_joined
-from spinflux.reading.names import meaning
-from spinflux.reading.table import Table, listed, texts
+from spinflux.reading.formats.table import Table, listed, texts
+from spinflux.reading.roles.names import meaning
 
 MOST_REMARKS = 3000
 Rows = tuple[Columns, NDArray[np.int32]]  # and the line of each
@@ -40,6 +42,7 @@ class _Rows:
         self.units = [""] * len(layout.names)
         self.unmatched_units: int | None = None
         self.remarks: list[str] = []
+        self.descriptions: dict[int, str] = {}
         self.has_blocks = False
         self.headings: set[str] = set()  # lines of the header, which may come again
         self.left_out: dict[str, list[int]] = {}
@@ -65,13 +68,18 @@ class _Rows:
         for cells in (*splits, words):
             is_cut = any(cell.endswith((",", ";")) for cell in cells)
             if len(cells) == width and are_units(cells) and not is_cut:
-                return ["" if cell.lower() in MISSING else _unbracketed(cell) for cell in cells]
+                return ["" if cell.lower() in MISSING else unbracketed(cell) for cell in cells]
         return []
 
     def _is_heading(self, line: str, cells: list[str], index: int) -> bool:
         """Of a line between the header and the numbers."""
         if numbers_the_columns(self.layout.dialect.uncommented(line)):
             self._leave_out("a row of column numbers was", index)
+        elif any(cell.lower() == "value" for cell in cells) and len(cells) == len(self.units):
+            names = self.layout.names  # a heading that spans a value and its error
+            for k, cell in enumerate(cells):
+                if k and not names[k] and cell:
+                    names[k] = f"{names[k - 1]} {cell}"
         elif (units := self._units_in(line)) == []:
             self.unmatched_units = index + 1
         elif units:
@@ -81,6 +89,12 @@ class _Rows:
         else:
             return RULER.fullmatch(" ".join(cells)) is not None
         return True
+
+    def _is_upper_heading(self, cells: list[str]) -> bool:
+        """A title fills the first cell alone, and prose leaves none blank."""
+        lines_up = self.layout.header is not None and len(cells) == len(self.units)
+        is_sparse = not all(cells) or are_units(cells)
+        return lines_up and is_sparse and any(cells[1:]) and not count_values(cells)
 
     def _check_no_new_header(self, line: str, index: int) -> None:
         for cells in self.layout.splits(line):
@@ -111,6 +125,10 @@ class _Rows:
             is_above = layout.header is None or index < layout.header
             if index == layout.header or (not is_above and self._is_heading(line, cells, index)):
                 self.headings.add(words)
+                return None
+            if is_above and self._is_upper_heading(cells):
+                for k, cell in ((k, cell) for k, cell in enumerate(cells) if cell):
+                    self.descriptions[k] = f"{self.descriptions.get(k, '')} {cell}".strip()
                 return None
             if is_above and not is_comment and not is_number(cells[0]):
                 self.remarks.append(line.strip())
@@ -163,14 +181,7 @@ class _Rows:
         notes += ["the first column holds row names, and no data."] * self.layout.has_row_names
         if self.layout.dialect.delimiter == "\t" and self.layout.dialect.literal_gaps:
             notes.append("a run of tabs counts as one, since only then the header lines up.")
-        return tuple(f"{self.path}: {note}" for note in notes)
-
-
-def _unbracketed(unit: str) -> str:
-    """VizieR marks a logarithm by square brackets around a unit of its own spelling."""
-    if unit.startswith("[") and unit.endswith(("W]", "W/m2]")):
-        return f"dex({unit[1:-1]})"
-    return unit[1:-1].strip() if unit[0] + unit[-1] in ("()", "[]") else unit
+        return tuple(remark(self.path, note) for note in notes)
 
 
 def _in_bulk(rows: _Rows, first: Rows, blocks: Iterator[Block]) -> Rows:
@@ -221,6 +232,7 @@ def read_text(
         notes=rows.notes,
         unmatched_units=rows.unmatched_units,
         remarks=tuple(rows.remarks),
+        descriptions=rows.descriptions,
         has_blocks=rows.has_blocks,
     )
 

@@ -1,6 +1,6 @@
 """From a source's entry in the config to its observations."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,14 +8,18 @@ import numpy as np
 
 from spinflux.errors import InputError
 from spinflux.files import checksum
+from spinflux.notes import SLIP, Note
 from spinflux.observations import SERIES, Instrument, Observations
-from spinflux.reading import content, interpret
+from spinflux.reading import interpret
+from spinflux.reading.fetching import content
 from spinflux.reading.sources import doppler, selection
 from spinflux.reading.sources.luminosity import with_luminosity, with_propeller
 from spinflux.reading.sources.settings import SourceFile, SourceSettings
 
+NEAREST, PARSEC = 100, 3.0856775814913674e18  # pc; cm
 
-def _read(own: SourceFile, series: list[str], copies: Mapping[str, str]) -> Observations:
+
+def _read(own: SourceFile, series: list[str], copies: Mapping[str, Any]) -> Observations:
     stored = content.load(copies.get(own.file, own.file))
     if own.sha256 and checksum(stored) != f"sha256:{own.sha256.lower().removeprefix('sha256:')}":
         raise InputError(
@@ -31,6 +35,7 @@ def _read(own: SourceFile, series: list[str], copies: Mapping[str, str]) -> Obse
         errors=own.errors,
         encoding=own.encoding,
         max_chi_square=own.max_chi_square,
+        account=own.account,
     )
 
 
@@ -88,10 +93,20 @@ def _check(data: Observations, what: str) -> None:
         )
 
 
+def _slips(data: Observations, settings: SourceSettings) -> Iterator[Note]:
+    stated, timed = settings.spin_period, data.mean_period
+    if stated and timed and not 0.8 < stated / timed < 1.25:
+        text = f"`spin_period` is {stated:g} s, but the timings give {timed:.4g} s, which is used."
+        yield Note(SLIP, "", f"{text} Check the unit of the timings, or remove it.")
+    if settings.distance and settings.distance < NEAREST * PARSEC:
+        text = f"`distance` is {settings.distance / PARSEC:.3g} pc, nearer than any known pulsar."
+        yield Note(SLIP, "", f"{text} If kpc is meant, write that.")
+
+
 def assemble(
-    name: str, settings: SourceSettings, copies: Mapping[str, str] | None = None
+    name: str, settings: SourceSettings, copies: Mapping[str, Any] | None = None
 ) -> tuple[Observations, list[list[Any]]]:
-    """Return the observations and the suspect measurements. `copies` maps URLs to local files."""
+    """Return the observations and the suspect measurements. `copies` stand in for their files."""
     wanted = _wanted(settings)
     parts = [
         doppler.as_fitted(_read(own, series, copies or {}), own, settings) for own, series in wanted
@@ -102,7 +117,7 @@ def assemble(
     if settings.bin_flux:
         data = selection.binned(data, settings.bin_flux)
     data = with_luminosity(data, settings, [own for own, _ in wanted])
-    data = with_propeller(data, settings)
+    data = with_propeller(data, settings).noting(*_slips(data, settings))
     return doppler.with_orbit_status(data, parts, settings), suspects
 
 

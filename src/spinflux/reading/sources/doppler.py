@@ -9,16 +9,17 @@ from spinflux.errors import InputError
 from spinflux.models import terms
 from spinflux.models.terms.base import conditions
 from spinflux.models.terms.orbit import DopplerShift
+from spinflux.notes import ORBIT_CORRECTED, ORBIT_LEFT_IN, Note, warning
 from spinflux.observations import Observations
 from spinflux.orbit import Orbit
-from spinflux.reading import ORBIT_CORRECTED, ORBIT_RAW
 from spinflux.reading.sources.settings import SourceFile, SourceSettings
+from spinflux.reading.values.orbit import ORBIT_RAW
 
 MATTERS = 0.3  # of the timings' errors
 
 
 def _without_orbit_notes(data: Observations) -> Observations:
-    kept = (note for note in data.notes if not note.endswith((ORBIT_CORRECTED, ORBIT_RAW)))
+    kept = (note for note in data.notes if note.kind not in (ORBIT_CORRECTED, ORBIT_LEFT_IN))
     return replace(data, notes=tuple(kept))
 
 
@@ -40,8 +41,8 @@ def as_fitted(data: Observations, own: SourceFile, settings: SourceSettings) -> 
     is_told = data.orbit_corrected is not None
     data = replace(data, orbit_corrected=_is_corrected(data, own, settings))
     if data.orbit_corrected is False:
-        warning = f"Warning: {ORBIT_RAW} Give it under `orbit`."
-        return data if is_told or settings.orbit_fitted else data.noting(warning)
+        note = Note(ORBIT_LEFT_IN, "", f"{ORBIT_RAW} Give it under `orbit`.")
+        return data if is_told or settings.orbit_fitted else data.noting(note)
     data = replace(data, orbit=Orbit(settings.orbit_removed) or data.orbit)
     return _restored(data) if settings.orbit_refitted else data
 
@@ -69,9 +70,12 @@ def _keys_that_matter(data: Observations, settings: SourceSettings) -> Iterator[
         shift = size * np.abs(data.mjd[data.has_period] - epoch).max() ** power
         if shift > MATTERS * precision:
             yield (
-                f"Warning: {path}: {key} is not modelled, and would shift the spin by about "
-                f"{shift / precision:.2g} times its errors. Give an orbit whose epoch lies within "
-                "the data, and that needs no such term."
+                warning(
+                    path,
+                    f"{key} is not modelled, and would shift the spin by about "
+                    f"{shift / precision:.2g} times its errors. Give an orbit whose epoch lies "
+                    "within the data, and that needs no such term.",
+                )
             )
 
 
@@ -97,9 +101,12 @@ def with_orbit_status(
     if settings.orbit_fitted:
         return _without_orbit_notes(data)
     warnings = [
-        f"Warning: {part.name if spins[1:] else 'the file'} does not say whether the spin is "
-        "corrected for the orbit. If it is not, the Doppler shift will pass for torque. Check, and "
-        "set `orbit_corrected` or `orbit`."
+        warning(
+            "",
+            f"{part.name if spins[1:] else 'the file'} does not say whether the spin is "
+            "corrected for the orbit. If it is not, the Doppler shift will pass for torque. "
+            "Check, and set `orbit_corrected` or `orbit`.",
+        )
         for part in spins
         if part.orbit_corrected is None and data.dated
     ]

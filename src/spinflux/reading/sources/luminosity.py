@@ -7,6 +7,7 @@ import numpy as np
 
 from spinflux.errors import InputError
 from spinflux.models.terms.calibration import PER_KEV, USUAL_ERRORS, luminosity_factor
+from spinflux.notes import warning
 from spinflux.observations import ENERGY_FLUX_UNIT, LUMINOSITY_UNIT, Instrument, Observations
 from spinflux.reading.sources.settings import SourceFile, SourceSettings
 from spinflux.units import KEV
@@ -77,7 +78,7 @@ def with_luminosity(
     data = replace(data, instruments=tuple(instruments), calibration=stated)
     if missing := [key for key in ("distance", "conversion") if key not in stated]:
         asked = settings.distance or settings.conversion or files[lights[0]].conversion
-        note = f"Warning: without `{missing[0]}` there is no luminosity and no eta."
+        note = warning("", f"without `{missing[0]}` there is no luminosity and no eta.")
         return data.noting(note) if asked and not settings.calibrated_by_priors else data
     distance, conversion = stated["distance"], stated["conversion"]
     spread = np.hypot(

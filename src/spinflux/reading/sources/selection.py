@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from spinflux.errors import InputError
+from spinflux.notes import SLIP, Note, warning
 from spinflux.observations import COLUMNS, SERIES, Observations
 from spinflux.reading.sources.screening import SCREENS
 from spinflux.star import DAY
@@ -46,7 +47,12 @@ def within(data: Observations, ranges: Sequence[Sequence[float]]) -> Observation
         raise InputError(
             f"`ranges` leaves no data; they run from {time[0]:.10g} to {time[-1]:.10g}. Widen it."
         )
-    return data.rows(keep).noting(f"`ranges` keeps {keep.sum()} of {len(keep)} rows.")
+    slips = (
+        Note(SLIP, "", f"`ranges` holds [{start:.10g}, {stop:.10g}], which has no row. Check it.")
+        for start, stop in ranges
+        if not ((time >= start) & (time <= stop)).any()
+    )
+    return data.rows(keep).noting(f"`ranges` keeps {keep.sum()} of {len(keep)} rows.", *slips)
 
 
 def segmented(data: Observations, segments: Sequence[Sequence[float]]) -> Observations:
@@ -94,7 +100,7 @@ def screened(data: Observations, mask: Collection[str]) -> tuple[Observations, l
         if kind in mask:
             data = without(data, series, found).noting(f"Masked {note}.")
         else:
-            data = data.noting(f"Warning: kept {note}. `mask: [{kind}]` leaves them out.")
+            data = data.noting(warning("", f"kept {note}. `mask: [{kind}]` leaves them out."))
     return data, suspects
 
 

@@ -18,6 +18,7 @@ class SourceFile:
     errors: Mapping[str, Any] | None = None
     encoding: str | None = None
     max_chi_square: float | None = None
+    account: bool | None = None
 
 
 @dataclass(frozen=True)

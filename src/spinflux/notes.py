@@ -1,0 +1,70 @@
+"""What was assumed, left out or is worth a warning, on the way from a file to a fit."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+REMARK, ASSUMPTION, ACCOUNT, ORBIT_CORRECTED = "remark", "assumption", "account", "orbit_corrected"
+WARNING, SLIP = "warning", "slip"  # the second is a likely fault of the config
+PULSED_FLUX, ORBIT_LEFT_IN, NOT_BARYCENTRIC = "pulsed_flux", "orbit_left_in", "not_barycentric"
+WARNINGS = (WARNING, SLIP, PULSED_FLUX, ORBIT_LEFT_IN, NOT_BARYCENTRIC)
+# Results of 0.1.0 hold only the lines. These are the words in which it wrote each kind.
+_RELEASED_WORDS = {
+    PULSED_FLUX: r"Warning: .*' is pulsed flux, which",
+    ORBIT_LEFT_IN: r"Warning: .*is not corrected for the orbit",
+    WARNING: "Warning: ",
+    ASSUMPTION: "t_drift",
+}
+
+
+class Note(str):
+    """It is also its own line of text, so that it prints and compares as one."""
+
+    kind: str
+    place: str  # a file, or empty
+    text: str
+
+    def __new__(cls, kind: str, place: str, text: str) -> "Note":
+        line = "Warning: " * (kind in WARNINGS) + f"{place}: " * bool(place) + text
+        note = super().__new__(cls, line)
+        note.kind, note.place, note.text = kind, place, text
+        return note
+
+    def __getnewargs__(self) -> tuple[str, str, str]:  # type: ignore[override]
+        return self.kind, self.place, self.text
+
+    @property
+    def is_warning(self) -> bool:
+        return self.kind in WARNINGS
+
+    @property
+    def sentence(self) -> str:
+        return f"{self.place}: " * bool(self.place) + self.text
+
+
+def remark(place: str, text: str) -> Note:
+    return Note(REMARK, place, text)
+
+
+def warning(place: str, text: str) -> Note:
+    return Note(WARNING, place, text)
+
+
+def as_notes(lines: Iterable[str]) -> tuple[Note, ...]:
+    return tuple(line if isinstance(line, Note) else remark("", line) for line in lines)
+
+
+def parts_of(notes: Iterable[str]) -> list[tuple[str, str, str]]:
+    return [note.__getnewargs__() for note in as_notes(notes)]
+
+
+def stored_notes(lines: Sequence[str], parts: Sequence[Sequence[str]] | None) -> tuple[Note, ...]:
+    if parts is not None:
+        return tuple(Note(*part) for part in parts)
+    kinds = (
+        next((kind for kind, words in _RELEASED_WORDS.items() if re.match(words, line)), REMARK)
+        for line in lines
+    )
+    return tuple(
+        Note(kind, "", line.removeprefix("Warning: "))
+        for kind, line in zip(kinds, lines, strict=True)
+    )

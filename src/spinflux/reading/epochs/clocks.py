@@ -1,0 +1,152 @@
+"""The unit and the zero point of a column of times, from its name or from FITS keywords."""
+
+import re
+import time
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spinflux.arrays import Array
+from spinflux.errors import InputError
+from spinflux.reading.formats.table import Mask, Table
+from spinflux.star import DAY
+from spinflux.units import factor, mjd_of, plain_signs
+
+JD_OF_MJD_ZERO = 2400000.5
+FIRST_MJD = 37000.0  # 1960, before X-ray astronomy
+_UNIX_EPOCH, _RELEASE = 40587.0, 61400.0  # MJD; the second guards against a clock that is behind
+_ZEROS = {"mjd": 0.0, "jd": -JD_OF_MJD_ZERO, "tjd": 40000.0, "ijd": 51544.0}
+_ZEROS |= {"btjd": 56999.5, "bkjd": 54832.5}  # TESS and Kepler
+_DAY_COUNT = re.compile(
+    r"(?<![a-z])[bh]??(btjd|bkjd|mjd|jd|tjd|ijd)(?![a-z])_? ?(?:[-+] ?(\d+(?:\.\d*)?))?"
+)
+_SCALES = re.compile(r"(?i)(?<![a-z])_?(utc?|tt|tdb|tai|tcb|met|iso|bary\w*)(?![a-z])")
+_SINCE = re.compile(r"(?i)(\w+) (?:since|after|from) (?:(m?jd|tjd) ?=? ?)?([^,]+(?:, ?\d{4}\b)?)")
+
+
+class Clock(NamedTuple):
+    seconds: float  # in one unit
+    zero: float | None = None  # MJD; None if the times are no dates
+    name: str = ""
+
+    def __call__(self, values: Array) -> Array:
+        if self.zero is None:
+            return values * self.seconds
+        return (
+            (values + self.zero) * DAY
+            if self.seconds == DAY
+            else self.zero * DAY + values * self.seconds
+        )
+
+    def fits(self, values: Array) -> bool:
+        return self.zero is not None and bool(is_observed(self(values) / DAY).all())
+
+
+MJD, JD = Clock(DAY, 0.0, "MJD"), Clock(DAY, -JD_OF_MJD_ZERO, "JD")
+
+
+def last_mjd() -> float:
+    return max(time.time() / DAY + _UNIX_EPOCH, _RELEASE) + 30
+
+
+def is_observed(mjd: Array) -> Mask:
+    """Whether an X-ray observation can have been made then. A blank passes."""
+    return ~((mjd < FIRST_MJD) | (mjd > last_mjd()))
+
+
+def without_scale(unit: str) -> str:
+    """The time scale is read apart from the unit."""
+    return _SCALES.sub("", plain_signs(unit)).strip(" ,;/")
+
+
+def clock_of(unit: str) -> Clock | None:
+    """Of "ks", "MJD", "MJD-58000", "s since MJD 58000.5" or "days since 2019-08-05"."""
+    text = without_scale(unit)
+    if (since := _SINCE.search(text)) and (seconds := factor(since[1], "s")):
+        zero = mjd_of(since[3])
+        if re.fullmatch(r"\d+(\.\d*)?", since[3].strip()) and (
+            since[2] or float(since[3]) > FIRST_MJD
+        ):
+            zero = float(since[3]) + _ZEROS[(since[2] or "mjd").lower()]
+        return Clock(seconds, zero, since[0])
+    if counts := list(_DAY_COUNT.finditer(text.lower())):
+        count = max(counts, key=lambda match: bool(match[2]))
+        offset = count[2] or next(iter(re.findall(r"^[-+] ?(\d+(?:\.\d*)?),", text)), 0)
+        name = count[1].upper() + f"-{offset}" * bool(offset)
+        return Clock(DAY, _ZEROS[count[1]] + float(offset), name)
+    text = text.partition(",")[0]
+    seconds = factor(text, "s") if text else None
+    return Clock(seconds, None, text) if seconds else None
+
+
+def _keyword(meta: Mapping[str, Any], whole: str, stem: str) -> float | None:
+    """One that may be split into an integer and a fraction."""
+    if stem + "I" in meta:
+        return float(meta[stem + "I"]) + float(meta.get(stem + "F", 0))
+    return float(meta[whole]) if whole in meta else None
+
+
+def has_reference(table: Table) -> bool:
+    return any(key.startswith(("MJDREF", "JDREF", "DATEREF", "TIMEZER")) for key in table.meta)
+
+
+def _reference(meta: Mapping[str, Any]) -> float | None:
+    if (mjd := _keyword(meta, "MJDREF", "MJDREF")) is not None:
+        return mjd
+    if (jd := _keyword(meta, "JDREF", "JDREF")) is not None:
+        return jd - JD_OF_MJD_ZERO
+    return mjd_of(str(meta.get("DATEREF", "")))
+
+
+def _check_not_xronos(table: Table, reference: float, days: float, unit: str) -> None:
+    """Xronos writes TIMEZERO as a truncated Julian day, and may leave a mission's MJDREF."""
+    is_xronos = re.search("(?i)xronos|lcurve", str(table.meta.get("CREATOR", ""))) is not None
+    if reference > _ZEROS["tjd"] and days > (1000 if is_xronos else 8000):
+        raise InputError(
+            f"{table.path}: TIMEZERO = {days:g} d may be a TJD, as Xronos writes it, or may count "
+            f"from MJDREF. For the first, give `units: {{time: {unit} since MJD "
+            f"{days + _ZEROS['tjd']:.8f}}}`; for the second, MJD {days + reference:.8f}."
+        )
+
+
+def header_clock(table: Table, column: int, own: Clock | None) -> Clock:
+    """The FITS convention: MJDREF + TIMEZERO + TIME."""
+    meta = table.meta
+    try:
+        header = clock_of(str(meta.get("TIMEUNIT") or "")) or own or Clock(1.0, None, "s")
+        own, reference = own or header, _reference(meta)
+        offset = _keyword(meta, "TIMEZERO", "TIMEZER") or float(meta.get("TIMEOFFS", 0))
+    except (TypeError, ValueError):
+        raise InputError(f"{table.path}: its MJDREF or TIMEZERO is no number. Mend it.") from None
+    # A barycentric correction includes the offset.
+    days = 0.0 if table.names[column].lower() == "barytime" else offset * header.seconds / DAY
+    if reference and header.seconds == DAY:
+        _check_not_xronos(table, reference, days, own.name)
+    if not reference and header.seconds == DAY and 1000 < days < FIRST_MJD:
+        reference = _ZEROS["tjd"]
+    zero, start = (reference or 0.0) + days, meta.get("TSTART")
+    if reference and not offset and isinstance(start, float):
+        start *= header.seconds
+        if np.nanmax(own(table.numbers(column))) < start / 2:
+            raise InputError(
+                f"{table.path}: its times lie before TSTART. If they count from that, give `units: "
+                f"{{time: {own.name} since MJD {zero + start / DAY:.8f}}}`; if not, MJD {zero:.8f}."
+            )
+    clock = Clock(own.seconds, zero, f"{own.name} since MJD {zero:.8f}")
+    # Simulated light curves often have an MJDREF of 0.
+    return clock if reference or clock.fits(table.numbers(column)) else own
+
+
+def to_bin_centres(table: Table, seconds: float) -> Array | float:
+    """The shift (s) from TIME to the middle of an OGIP bin. `seconds` is the unit of TIME."""
+    try:
+        share = 0.5 - float(table.meta.get("TIMEPIXR", 0.5))
+        header = clock_of(str(table.meta.get("TIMEUNIT") or ""))
+        seconds = header.seconds if header else seconds
+        if share and table.has("timedel"):
+            own = clock_of(table.units[table.index("timedel")])
+            return share * np.nan_to_num(table.named("timedel")) * (own.seconds if own else seconds)
+        return share and share * float(table.meta.get("TIMEDEL", 0)) * seconds
+    except (TypeError, ValueError):
+        raise InputError(f"{table.path}: its TIMEPIXR or TIMEDEL is no number. Mend it.") from None

@@ -1,0 +1,1 @@
+"""Get a file's bytes, from a disk, a server or memory."""

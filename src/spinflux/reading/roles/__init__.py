@@ -1,0 +1,1 @@
+"""Give each column, and each thing that a file says, a role."""

@@ -1,0 +1,1 @@
+"""Turn columns into measurements and their errors."""

@@ -1,0 +1,173 @@
+"""What a file says in words is applied, or stops the read. It is never passed over."""
+
+import json
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from astropy import units
+from astropy.table import MaskedColumn, QTable
+from astropy.time import Time
+from helpers import REFERENCE, plan_with
+from hypothesis import given
+from hypothesis import strategies as st
+
+import spinflux
+from spinflux import notes
+from spinflux.cli import main
+from spinflux.fitting.fit import check_fit
+from spinflux.reading import interpret
+from spinflux.reading.sources.assembly import assemble
+
+MJD, PERIOD = 59310.25 + 3 * np.arange(8), 0.143 + 1e-5 * np.arange(8)
+# Each writes a period's unit in another place. {0} is that unit.
+UNIT_PLACES = [
+    "MJD,P ({0}),P_err ({0})\n",
+    "MJD,P,P_err\nd,{0},{0}\n",
+    ",{0},{0}\nMJD,P,P_err\n",
+    "d,{0},{0}\nMJD,P,P_err\n",
+    "# Periods are in {0}\nMJD,P,P_err\n",
+    "# P and P_err are given in units of {0}.\nMJD,P,P_err\n",
+    "# Time in MJD, period in {0}\nMJD,P,P_err\n",
+    "# Columns 2 and 3 are in {0}\nMJD,P,P_err\n",
+    "# Column 2: Period [{0}]\nMJD,P,P_err\n",
+    "# unit of P = {0}\nMJD,P,P_err\n",
+]
+ORIGIN_PLACES = [
+    "Time (d since MJD {0}),P,P_err\n",
+    "MJD-{0},P,P_err\n",
+    "# Times are days since MJD {0}\nTime (d),P,P_err\n",
+    "# T0 = MJD {0}\nTime (d),P,P_err\n",
+]
+SIZES = {"ms": 1e-3, "us": 1e-6, "ks": 1e3, "1e-3 s": 1e-3, "10^-2 s": 1e-2}
+
+
+def body(*columns):
+    return "".join(",".join(map(repr, row)) + "\n" for row in np.transpose(columns).tolist())
+
+
+def same_or_refused(text, periods=PERIOD, mjd=MJD):
+    try:
+        data = interpret(text.encode(), "table")
+    except spinflux.InputError as error:
+        assert "units: {" in str(error) or "a second header" in str(error)
+        return
+    assert data.dated and np.allclose(data.mjd, mjd, atol=1e-6, rtol=0)
+    np.testing.assert_allclose([data.period, data.period_err], [periods, periods * 1e-6])
+
+
+@pytest.mark.parametrize("place", UNIT_PLACES)
+@given(st.sampled_from(list(SIZES)), st.booleans())
+def test_a_unit_may_stand_anywhere(place, unit, below):
+    head, rows = place.format(unit), body(MJD, PERIOD / SIZES[unit], PERIOD * 1e-6 / SIZES[unit])
+    comment, _, names = head.partition("\n")
+    same_or_refused(names + rows + comment if below and head[0] == "#" else head + rows)
+
+
+@given(st.sampled_from(ORIGIN_PLACES), st.integers(50000, 59310))
+def test_so_may_an_origin(place, origin):
+    same_or_refused(place.format(origin) + body(MJD - origin, PERIOD, PERIOD * 1e-6))
+
+
+@given(st.sampled_from(["means no data", "= missing", "marks a blank"]), st.integers(-5, 5))
+def test_and_a_null(words, null):
+    rows = body(MJD, [null, *PERIOD[1:]], PERIOD * 1e-6)
+    same_or_refused(f"# {null} {words}\nMJD,P,P_err\n{rows}", PERIOD[1:], MJD[1:])
+
+
+@pytest.mark.parametrize(
+    "comment", ["The orbital period is 24.3, in days", "Exposures are in ks", "Seen in outburst"]
+)
+def test_words_about_something_else_change_nothing(read, comment):
+    data = read(f"# {comment}\nMJD,P,P_err\n{body(MJD, PERIOD, PERIOD * 1e-6)}")
+    assert (data.period == PERIOD).all() and not any(note.is_warning for note in data.notes)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# Column 2: Period [ms]\nMJD,P,P_err\n" + body(MJD, 1e3 * PERIOD, 1e-3 * PERIOD),
+        "# Periods are in ms\nMJD,P (s),P_err\n" + body(MJD, 1e3 * PERIOD, 1e-3 * PERIOD),
+        "Time,P,P_err\n" + body(MJD * 86400, PERIOD, 1e-6 * PERIOD),
+        "MJD,P,dP,error\n" + body(MJD, PERIOD, PERIOD / 100, 1e-6 * PERIOD),
+    ],
+)
+def test_a_hint_works_when_it_is_followed(read, text):
+    with pytest.raises(spinflux.InputError) as refusal:
+        read(text)
+    data = read(text, **yaml.safe_load(re.search("`(\\w+: {.*?})`", str(refusal.value))[1]))
+    np.testing.assert_allclose(
+        [data.mjd, data.period, data.period_err], [MJD, PERIOD, 1e-6 * PERIOD]
+    )
+
+
+def test_errors_in_percent_cells(read):
+    data = read("MJD,rate,error\n" + "".join(f"{day},4,5%\n" for day in MJD))
+    np.testing.assert_allclose(data.flux_err, 0.2)
+
+
+def test_the_account_names_every_column_and_comment(tmp_path, capsys):
+    rows = body(MJD, 1e3 * PERIOD, PERIOD, PERIOD)
+    (path := tmp_path / "a.csv").write_text(f"# By us. P is in ms\nMJD,P,P_err,HR\n{rows}")
+    assert main(["read", str(path), "--account"]) == 0
+    said = capsys.readouterr().err
+    for line in ("'P': the period", "'HR': not used", "'P is in ms': applied", "'By us.': no unit"):
+        assert line in said
+
+
+def test_tables_in_memory_keep_their_units_masks_and_times():
+    period = MaskedColumn(1e3 * PERIOD, unit="ms", mask=MJD < 59311)
+    table = QTable({"time": Time(MJD, format="mjd", scale="tdb"), "period": period})
+    table["period_err"] = np.ones(8) * units.us
+    dates = pd.Timestamp("1858-11-17") + pd.to_timedelta(MJD, "D")
+    frame = pd.DataFrame({"P (s)": [np.nan, *PERIOD[1:]], "P_err (s)": 1e-6}, index=dates)
+    mapping = {"mjd": MJD[1:], "period": PERIOD[1:] * units.s, "period_err": [1e-6] * 7}
+    for data in map(spinflux.read, (table, frame, mapping)):
+        np.testing.assert_allclose([data.mjd, data.period], [MJD[1:], PERIOD[1:]], rtol=2e-8)
+        np.testing.assert_allclose(data.period_err, 1e-6)
+    with pytest.raises(spinflux.InputError, match="This dict is no file and no table"):
+        spinflux.read({"mjd": MJD, "period": PERIOD[1:]})
+
+
+def test_a_note_is_known_by_its_kind_and_not_by_its_words(read):
+    rows = body(MJD, PERIOD, PERIOD * 1e-6, PERIOD * 9, PERIOD, PERIOD)
+    unused = read(f"MJD,P,P_err,rate,rate_err,pulsed flux\n{rows}")
+    used = read(f"MJD,P,P_err,pulsed flux,error,HR\n{rows}")
+    kinds = [{note.kind for note in data.notes} for data in (unused, used)]
+    assert notes.PULSED_FLUX in kinds[1] - kinds[0]
+    stored = used.to_dataset()
+    assert notes.parts_of(spinflux.Observations.from_dataset(stored).notes) == notes.parts_of(
+        used.notes
+    )
+    del stored.attrs["note_parts"]  # as a release wrote it
+    released = spinflux.Observations.from_dataset(stored).notes
+    assert released == used.notes and {note.kind for note in released} == kinds[1]
+    assert json.loads(stored.attrs["details"])["notes"] == list(used.notes)
+
+
+def planned(**entry):
+    entry = {"data": str(REFERENCE.parent / "reading/cases/outburst.csv")} | entry
+    source = plan_with(sources={"a": entry}).sources["a"]
+    return assemble("a", source.reading)[0], *source.fits.values()
+
+
+@pytest.mark.parametrize(
+    "entry", [{"distance": "5 pc"}, {"spin_period": 8000}, {"ranges": [[57000, 58000], [1, 2]]}]
+)
+def test_a_likely_slip_is_named(entry):
+    (slip,) = (note for note in planned(**entry)[0].notes if note.kind == notes.SLIP)
+    assert f"`{next(iter(entry))}`" in slip
+
+
+def test_what_cannot_be_meant_is_refused():
+    with pytest.raises(spinflux.InputError, match="`predict` holds 2018"):
+        check_fit(*planned(predict=[2018]))
+    with pytest.raises(spinflux.InputError, match="looks like a field in G"):
+        check_fit(*planned(models=["ho"], priors={"mu": {"log_uniform": [1e11, 1e14]}}))
+    data, settings = planned(distance="5 kpc", conversion=2, conversion_err="50%")
+    assert data.calibration["conversion_err"] == 1
+    with pytest.raises(spinflux.InputError, match="no flux is positive"):
+        check_fit(replace(data, flux=-data.flux), settings)
