@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 import real
 from helpers import STEADY, history
-from particles import particle_log_likelihood
 
 import spinflux
 from spinflux.fitting.fit import run_fit
@@ -27,21 +26,9 @@ QUICK = {"live_points": 96, "walk_steps": 15, "effective_samples": 500}
 
 
 def _described(data, p):
-    """Our likelihood of these parameters, and the particle filter's."""
     fixed = spinflux.fit(data, "disequilibrium", p, states=False)
-    values = {name: float(v[0, 0]) for name, v in fixed.posterior.data_vars.items()}
-    with np.errstate(all="ignore"):
-        try:
-            particles = particle_log_likelihood(
-                data, "disequilibrium", values | {"eta_mean": 1.0}, count=100, substeps=3
-            )
-        except np.linalg.LinAlgError:
-            particles = np.nan
-    ours = float(fixed.summary.log_evidence)
-    return (
-        f"rms of Q {values['rms_q']:.2g} and of S {values['rms_s']:.2g}, ln L {ours:.1f} "
-        f"(by particles {particles:.1f})"
-    )
+    of_q, of_s = (fixed.posterior[name].values[0, 0] for name in ("rms_q", "rms_s"))
+    return f"rms of Q {of_q:.2g} and of S {of_s:.2g}, ln L {float(fixed.summary.log_evidence):.1f}"
 
 
 def authors():

@@ -10,8 +10,10 @@ _HOMES = {
     "InputError": "errors",
     "Observations": "observations",
     "Star": "star",
+    "analyse": "workflow.analysing",
     "fit": "fitting.fit",
     "log_likelihood": "filters.likelihood",
+    "open_analysis": "reports.analysis",
     "open_result": "fitting.storage",
     "read": "reading",
 }

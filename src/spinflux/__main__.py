@@ -1,7 +1,5 @@
-"""`python -m spinflux`."""
-
-import sys
+"""`python -m spinflux`, for where the command is not on the path."""
 
 from spinflux.cli import main
 
-sys.exit(main())
+raise SystemExit(main())

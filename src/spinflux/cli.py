@@ -13,6 +13,10 @@ from spinflux.errors import InputError
 _SET_HELP = "set one key of a config entry, such as {}; may be repeated"
 
 
+def _positive(text: str) -> int:
+    return max(int(text), 1)
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="spinflux", description="Infer an X-ray pulsar's hidden accretion state."
@@ -22,7 +26,7 @@ def _parser() -> argparse.ArgumentParser:
 
     def command(name: str, text: str, example: str = "") -> argparse.ArgumentParser:
         own = commands.add_parser(name, help=text, description=text)
-        own.set_defaults(run=_from_config if example else _init, command=name, seed=None)
+        own.set_defaults(run=_from_config if example else _init, command=name, seed=None, name=None)
         if example:
             own.add_argument(
                 "--set",
@@ -45,6 +49,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     fit.add_argument("--out", required=True, type=Path, metavar="DIR")
     fit.add_argument("--threads", type=int, metavar="N")
+    fit.add_argument("--cores", type=_positive, default=1, metavar="N", help="fits at a time")
+    fit.add_argument("--name", help="the source's name, which enters its seeds (default: FILE's)")
     simulate.add_argument("--out", type=Path, metavar="FILE", help="default: standard output")
     for own in (fit, simulate):
         own.add_argument("--model", default=None, help="a model's name or file (default: linear)")

@@ -40,6 +40,9 @@ ORIGIN_PLACES = [
     "Time (d since MJD {0}),P,P_err\n",
     "MJD-{0},P,P_err\n",
     "# Times are days since MJD {0}\nTime (d),P,P_err\n",
+    "# Times are in days since T0 = MJD {0}\nTime (d),P,P_err\n",
+    "# Day 0 corresponds to MJD {0}, the onset\nTime (d),P,P_err\n",
+    "# The time is MJD-{0}\nTime (d),P,P_err\n",
     "# T0 = MJD {0}\nTime (d),P,P_err\n",
 ]
 SIZES = {"ms": 1e-3, "us": 1e-6, "ks": 1e3, "1e-3 s": 1e-3, "10^-2 s": 1e-2}
@@ -102,6 +105,11 @@ def test_a_hint_works_when_it_is_followed(read, text):
     np.testing.assert_allclose(
         [data.mjd, data.period, data.period_err], [MJD, PERIOD, 1e-6 * PERIOD]
     )
+
+
+def test_limits_that_only_a_comment_speaks_of_are_warned_of(read):
+    data = read(f"# Faint rows are upper limits\nMJD,rate,error\n{body(MJD, PERIOD, PERIOD / 9)}")
+    assert any(note.is_warning and "taken as a detection" in note for note in data.notes)
 
 
 def test_errors_in_percent_cells(read):

@@ -143,8 +143,10 @@ class Model(Law):
         mean = mean._replace(star=self.flow.star(values, mean.star))
         found = [one for part in first for one in part.derive(values, mean)]
         if mean.omega is not None:
-            known = {one.quantity.name: one.value for one in found} | dict(values)
-            body = Body(mean.star, known | self.flow.mean_state(known), mean.omega, mean.lognormal)
+            known = {**{one.quantity.name: one.value for one in found}, **values}
+            body = Body(
+                mean.star, {**known, **self.flow.mean_state(known)}, mean.omega, mean.lognormal
+            )
             steady = {driver.name: 0.0 for driver in self.drivers_with(values)}
             torque = self.flow.accretion(body, 0.0, steady).torque + self.added_torque(body, 0.0)
             mean = mean._replace(spin_up=torque / (2 * np.pi * mean.star.inertia))

@@ -147,6 +147,7 @@ def _understood(
         notes += yearly_warning(table.path, times.time, found["period"].values) * times.dated
     if "flux" in chosen:
         found["flux"], details["flux_unit"] = read_flux(quantities["flux"], times.time)
+        notes += words.unmarked_limits(table) if found["flux"].is_limit is None else []
     rows = _rows(table, times, found, notes)
     notes += columns.left_out(series, chosen) + flags.unheeded_flags(columns)
     if not any(map(states_level, quantities.values())):

@@ -135,20 +135,29 @@ def par_file(
     return "\n".join(lines) + "\n", warnings
 
 
+def answering(results: Sequence[Any]) -> list[Any]:
+    """The fits that speak for a source: its fixed-dipole laws, or else its best model."""
+    laws = [result for result in results if "dimensionless_torque" in result.children]
+    return laws or sorted(results, key=lambda result: float(result.summary.log_evidence))[-1:]
+
+
+def par_files(
+    results: Sequence[Any], of_par: Mapping[str, str]
+) -> dict[str, tuple[str, list[str]]]:
+    """The text and the warnings of each stretch, by its file's name."""
+    chosen = answering([result for result in results if "ephemeris" in result.children])
+    stretches = range(chosen[0].ephemeris.sizes["stretch"]) if chosen else ()
+    return {f"ephemeris-{k + 1}.par": par_file(chosen, k, of_par) for k in stretches}
+
+
 def describe_ephemerides(
     results: Sequence[Any], of_par: Mapping[str, str], folder: Path
 ) -> list[str]:
-    """Write one for each stretch, and return their warnings.
-
-    They come from the fixed-dipole laws together, or else from the model with the best evidence.
-    """
+    """Write one for each stretch, and return their warnings."""
     for earlier in folder.glob("ephemeris-*.par"):
         earlier.unlink()
-    results = [result for result in results if "ephemeris" in result.children]
-    laws = [result for result in results if "dimensionless_torque" in result.children]
-    chosen, found = laws or sorted(results, key=lambda r: float(r.summary.log_evidence))[-1:], []
-    for stretch in range(chosen[0].ephemeris.sizes["stretch"]) if chosen else ():
-        text, warnings = par_file(chosen, stretch, of_par)
-        write_text(path := folder / f"ephemeris-{stretch + 1}.par", text)
-        found += [f"Warning: {path}: {warning}" for warning in warnings]
+    found = []
+    for name, (text, warnings) in par_files(results, of_par).items():
+        write_text(folder / name, text)
+        found += [f"Warning: {folder.name}/{name}: {warning}" for warning in warnings]
     return found

@@ -1,6 +1,6 @@
 """The tables and plots that stand beside a fit."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,7 @@ from spinflux.reports.plots.style import save_figure
 from spinflux.reports.predictions import predictions_table
 from spinflux.reports.readings import wild_table
 from spinflux.reports.reversals import reversals_table
+from spinflux.reports.state_table import state_table
 from spinflux.reports.verdict import verdict
 
 FIGURES = {
@@ -44,8 +45,20 @@ OCCASIONAL = (
     "reversals.csv",
     "reversals.pdf",
     "reversals.png",
+    "states.csv",
     "wild_points.csv",
 )
+ALWAYS = ("fit.nc", "summary.csv", "summary.tex", "verdict.txt")
+
+
+def figures_of(result: Any) -> dict[str, Callable[[Any], Figure]]:
+    """What draws each of a fit's plots, by its file's name."""
+    occasional = {
+        "reversals": "switching" in result.children and reversals_figure,
+        "magnetosphere": "magnetosphere" in result.children and magnetosphere_figure,
+        "orbit": has_orbit(result.posterior) and orbit_figure,
+    }
+    return FIGURES | {name: draw for name, draw in occasional.items() if callable(draw)}
 
 
 def _save(figure: Figure, stem: Path) -> None:
@@ -70,14 +83,14 @@ def describe(result: Any, folder: Path) -> None:
         write_text(folder / "predictions.csv", predictions_table([result]))
     if any(name.endswith("_wild_share") for name in result.posterior):
         write_text(folder / "wild_points.csv", wild_table(result))
-    for name, draw in FIGURES.items():
+    if "states" in result.children:
+        states = state_table(result).to_csv(index=False, float_format="%.13g", lineterminator="\n")
+        write_text(folder / "states.csv", states)
+    for name, draw in figures_of(result).items():
         _save(draw(result), folder / name)
     if "switching" in result.children:
         write_text(folder / "reversals.csv", reversals_table(result))
-        _save(reversals_figure(result), folder / "reversals")
     if "magnetosphere" in result.children:
         write_text(folder / "magnetosphere.csv", as_csv(magnetosphere_rows(result), digits=3))
-        _save(magnetosphere_figure(result), folder / "magnetosphere")
     if has_orbit(result.posterior):
         _tabulate(result, folder / "orbit", OF_ORBIT)
-        _save(orbit_figure(result), folder / "orbit")

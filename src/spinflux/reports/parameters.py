@@ -8,9 +8,11 @@ import numpy as np
 
 from spinflux.observations import SERIES
 from spinflux.reports.markup import as_latex, latex_estimate, latex_number, latex_text, latex_unit
+from spinflux.star import DAY, KILOPARSEC, SOLAR_MASS
 
 Row = dict[str, Any]
 QUANTILE_COLUMNS = ("q05", "q16", "median", "q84", "q95")
+UNITS_OF_PAPERS = {"cm": ("km", 1e5), "g": (r"$M_\odot$", SOLAR_MASS), "G": ("$10^{12}$ G", 1e12)}
 
 
 def name_of(result: Any) -> str:
@@ -84,11 +86,22 @@ def _latex_cell(row: Row) -> str:
     return latex_estimate(row["q16"], row["median"], row["q84"])
 
 
+def _unit_of_papers(row: Row) -> tuple[str, float]:
+    """In LaTeX, and its size in the row's own unit."""
+    if row["unit"] == "s" and row["parameter"].startswith(("tau_", "t_")):
+        return "d", DAY
+    if row["parameter"] == "distance":
+        return "kpc", KILOPARSEC
+    return UNITS_OF_PAPERS.get(row["unit"], (latex_unit(row["unit"]), 1.0))
+
+
 def parameter_latex(result: Any, remarks: str = "", names: Sequence[str] | None = None) -> str:
     cells: dict[str, list[str]] = {}
     for row in parameter_rows(result, names):
         symbol = result.posterior[row["parameter"]].attrs["symbol"]
-        start = [f"${symbol}$", latex_unit(row["unit"])]
+        unit, size = _unit_of_papers(row)
+        row |= {level: row[level] / size for level in QUANTILE_COLUMNS}
+        start = [f"${symbol}$", unit]
         cells.setdefault(row["parameter"], start).append(_latex_cell(row))
     masses = result.summary.mode_mass.values
     heads = [rf"Mode {k + 1} ({100 * mass:.0f}\%)" for k, mass in enumerate(masses)]

@@ -2,24 +2,24 @@
 
 import sys
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from spinflux.errors import InputError
 from spinflux.files import write_text
 from spinflux.models.terms.orbit import ELEMENTS
-from spinflux.observations import Observations
 from spinflux.orbit import PREFIX
 from spinflux.reading.par import Ephemeris, par_in
 from spinflux.reading.plain import plain_table
-from spinflux.reading.sources.assembly import assemble, check_fittable
+from spinflux.reading.sources.assembly import assemble
 from spinflux.reading.sources.settings import SourceSettings
 from spinflux.workflow.config_file import MOST_LEVELS, parse_yaml
 from spinflux.workflow.entries import Entry, merge
-from spinflux.workflow.manifest import TEMPLATE
 from spinflux.workflow.plain import plain, typed
-from spinflux.workflow.plan import Plan, make_plan
+from spinflux.workflow.plan import Plan
 from spinflux.workflow.schema import ConfigError, load_yaml, locate
+from spinflux.workflow.single import default_config, name_after, plan_alone
 from spinflux.workflow.sources import Source
 
 
@@ -56,27 +56,21 @@ def _check_agreement(entry: Entry, own: Entry) -> None:
 
 
 def _plan(arguments: Namespace, section: str, name: str, entry: Entry) -> Plan:
-    """Pass the command line through the workflow's own config, so that both mean the same."""
-    own, config = _given(arguments), load_yaml(TEMPLATE / "config/config.yaml")
+    own, papers = _given(arguments), default_config()["injections"]
     _check_agreement(entry, own)
     model = str(own.get("model", entry.get("model")))
-    if section == "injections" and model in config[section]:  # the paper's, for that model
-        entry = {"parameters": config[section][model].get("parameters", {})} | entry
-    config |= {"injections": {}, "calibration": {}, "nonlinear_study": {}}
-    config[section] = {name: merge(entry, own)}
-    if arguments.seed is not None:
-        config["seed"] = arguments.seed
+    if section == "injections" and model in papers:
+        entry = {"parameters": papers[model].get("parameters", {})} | entry
     try:
-        return make_plan(config)
+        return plan_alone(section, name, merge(entry, own), arguments.seed)
     except ConfigError as error:
-        shortened = ConfigError(error.keys[2:] or error.keys[:1], error.message)
-        raise locate(shortened, [arguments.config] if arguments.config else []) from None
+        raise locate(error, [arguments.config] if arguments.config else []) from None
 
 
 def _source(arguments: Namespace, **entry: Any) -> Source:
     files = {"spin": arguments.file, "flux": arguments.flux} if arguments.flux else None
     entry |= {key: {"file": file} for key, file in (files or {"data": arguments.file}).items()}
-    name = Path(arguments.file).name.split(".")[0] or "source"
+    name = arguments.name or name_after(arguments.file)
     (source,) = _plan(arguments, "sources", name, entry).sources.values()
     return source
 
@@ -107,59 +101,24 @@ def read(arguments: Namespace) -> None:
     sys.stdout.write(plain_table(data))
 
 
-def _fit_one(data: Observations, source: Source, model: str, folder: Path, threads: int) -> Any:
-    from tqdm import tqdm
-
-    from spinflux.fitting.fit import run_fit
-    from spinflux.fitting.storage import save
-    from spinflux.reports.fit_folder import describe
-
-    settings = source.fits[model]
-    config = plain(source.reading) | plain(settings)
-    with tqdm(
-        desc=f"fitting {model}", unit=" calls", unit_scale=True, disable=None, leave=False
-    ) as bar:
-
-        def progress(status: str, calls: int) -> None:
-            bar.set_postfix_str(status, refresh=False)
-            bar.update(calls - bar.n)
-
-        def deliver(result: Any) -> None:
-            save(result, folder / "fit.nc", config=config)
-
-        result = run_fit(data, settings, threads, folder / ".checkpoint", progress, deliver)
-    describe(result, folder)
-    return result
-
-
 def fit(arguments: Namespace) -> None:
     source = _source(arguments, **({"models": [arguments.model]} if arguments.model else {}))
-    if source.reading.split_at:
-        raise InputError("Several intervals need the workflow. Run `spinflux init DIR`.")
-    data, suspects = assemble(source.name, source.reading)
-    check_fittable(data, [])
+    source = replace(source, threads=arguments.threads or source.threads)
 
-    from spinflux.fitting.fit import check_fit
-
-    for settings in source.fits.values():
-        check_fit(data, settings)
-
-    from spinflux.reports.ephemeris import describe_ephemerides
-    from spinflux.reports.source_folder import describe_field, discard_field
-    from spinflux.reports.suspects import suspects_table
+    from spinflux.reports.analysis_folder import claimed
     from spinflux.reports.verdict import verdict
+    from spinflux.workflow.analysing import analyse_source, read_checked
 
-    out, threads, several = arguments.out, arguments.threads or source.threads, len(source.fits) > 1
-    write_text(out / "suspects.csv", suspects_table(suspects))
-    discard_field(out)
-    results = {
-        m: _fit_one(data, source, m, out / m if several else out, threads) for m in source.fits
-    }
-    warnings = describe_ephemerides(list(results.values()), source.of_par, out)
-    laws = [results.pop(model) for model in source.field_laws]
-    verdicts = [verdict(result) for result in results.values()]
-    verdicts += [describe_field(laws, source.cyclotron_line, out)] if laws else []
-    print(*verdicts, *warnings, f"The fit, its tables and its plots are in {out}", sep="\n")
+    data, suspects = read_checked(source, {})
+    with claimed(arguments.out) as scratch:
+        analysis = analyse_source(source, data, suspects, arguments.cores, folder=scratch)
+        analysis.write(arguments.out, scratch, flat=not source.reading.split_at)
+    others = (fit for part, fit in analysis.fits.items() if part not in source.field_laws)
+    print(*map(verdict, others), *[analysis.verdict] * bool(source.field_laws), sep="\n")
+    for number, text in enumerate(analysis.ephemerides.get("par", ()), start=1):
+        comments = (line[2:] for line in text.splitlines() if line.startswith("# "))
+        print(f"ephemeris-{number}.par: {' '.join(comments)}")
+    print(f"The fit, its tables and its plots are in {arguments.out}")
 
 
 def simulate(arguments: Namespace) -> None:

@@ -40,13 +40,7 @@ def parse_yaml(text: str, name: str) -> Any:
         for keys, line, fault in _places(yaml.compose(text, _LOADER)):
             if fault:
                 raise InputError(f"{name}, line {line}: '{keys[-1]}' {fault}")
-        for event in yaml.parse(text, _LOADER):
-            is_bare = isinstance(event, yaml.ScalarEvent) and not event.style
-            if is_bare and re.fullmatch(r"0+[1-7][0-7]+", event.value):
-                raise InputError(
-                    f"{name}, line {event.start_mark.line + 1}: YAML reads {event.value} as an "
-                    "octal number. Remove the leading zero."
-                )
+        _check_no_octal(text, name)
         return yaml.load(text, _LOADER)
     except InputError:
         raise
@@ -58,6 +52,16 @@ def parse_yaml(text: str, name: str) -> Any:
             line = text.count("\n", 0, blank.start()) + 1
             cure += f" Line {line} has a tab or a no-break space; write plain spaces."
         raise InputError(f"{name}: not valid YAML ({reason}). {cure}") from error
+
+
+def _check_no_octal(text: str, name: str) -> None:
+    for token in yaml.scan(text, _LOADER):
+        is_bare = isinstance(token, yaml.ScalarToken) and token.plain
+        if is_bare and re.fullmatch(r"0+[1-7][0-7]+", token.value):
+            raise InputError(
+                f"{name}, line {token.start_mark.line + 1}: YAML reads {token.value} as an octal "
+                "number. Remove the leading zero, or put it in quotes."
+            )
 
 
 def key_lines(path: str | Path) -> Iterator[tuple[Keys, int]]:

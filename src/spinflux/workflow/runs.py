@@ -6,7 +6,7 @@ import os
 import re
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ from spinflux.workflow.plan import Plan
 
 # Written along with a summary that has rows of failures. As an input, it has that one made anew.
 FAILED_RUN = "sources/.failed-run"
+OUTDATED = "Outdated: what follows is from an earlier run, and the last one failed."
 LARGEST_HASHED = 500_000_000  # bytes
 # How the options begin with which Snakemake changes no result, and may look on during a run.
 _LOOKING = re.compile(
@@ -103,6 +104,17 @@ def _sum_up(
             yield results / "population" / f"{model}.csv"
 
 
+def _mark_outdated(folder: Path, reason: str) -> None:
+    """A verdict of an earlier run must not pass for this one's."""
+    is_unread = not (folder / "observations.nc").is_file()
+    for file in folder.rglob("verdict.txt"):
+        if is_unread or not file.with_name("fit.nc").is_file():
+            text, written = file.read_text("utf-8"), file.stat().st_mtime
+            text = text.partition("\n")[2] if text.startswith(OUTDATED) else text
+            write_text(file, f"{OUTDATED} {reason}\n{text}")
+            os.utime(file, (written, written))  # so that Snakemake still makes it anew
+
+
 def explain_failures(
     plan: Plan, started: float, results: Path = Path("results"), population: bool = False
 ) -> None:
@@ -114,6 +126,9 @@ def explain_failures(
         errors += [
             e for e in _errors_in(logs / "downloads", started) if any(u in e for u in source.urls)
         ]
+        if errors:
+            with suppress(InputError):  # as on a full disk
+                _mark_outdated(results / "sources" / folder, errors[0])
         if errors or not all(path.is_file() for path in fits):
             failures[source.name] = errors[0] if errors else "not fitted"
     messages = _errors_in(logs, started)

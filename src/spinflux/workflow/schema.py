@@ -96,10 +96,10 @@ def _coerce(value: Any, schema: Mapping[str, Any], keys: Keys) -> Any:
             for key, item in value.items()
             if not shares.get(key)
         }
-        for key, share in shares.items():
-            if share and not isinstance(whole := found.get(key.removesuffix("_err")), float):
+        for key in (key for key, share in shares.items() if share):
+            if not isinstance(whole := found.get(key.removesuffix("_err")), float):
                 raise ConfigError((*keys, key), "a percentage needs the value beside it. Give it.")
-            found |= {key: share * whole} if share else {}
+            found[key] = shares[key] * whole
         return found
     if isinstance(value, datetime.date) and "string" in kinds:  # a prior on an epoch
         return str(value)

@@ -20,7 +20,7 @@ def holds_dates(table: Table, column: int) -> bool:
 def _holds_hours(table: Table, column: int) -> bool:
     is_named = re.match(r"(?i)UTC?(?![a-z])", table.names[column])
     hours = table.numbers_or_none(column) if is_named else None
-    return hours is not None and 1 < np.nanmax(hours) <= 24
+    return hours is not None and 1 < float(np.nanmax(hours)) <= 24
 
 
 def holds_clock_times(table: Table, column: int) -> bool:

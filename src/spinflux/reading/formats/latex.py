@@ -56,6 +56,5 @@ def read_latex(lines: list[str], path: str, wanted: Collection[str]) -> Table:
         grid += [[]] * (line - len(grid))  # so that a row keeps the number of its last line
         grid.append(_cells(row))
     table = read_grid(grid, path, wanted)
-    return replace(
-        table, remarks=(*table.remarks, without_tex(text[: start.start()] + text[end.end() :]))
-    )
+    around = re.sub(r"\\(begin|end)\{\w*\*?\}", " ", text[: start.start()] + text[end.end() :])
+    return replace(table, remarks=(*table.remarks, " ".join(without_tex(around).split())))

@@ -202,7 +202,8 @@ class Columns:
 
     def left_out(self, sought: Collection[str], found: Collection[str]) -> list[str]:
         """Notes on the other columns, given which series were sought and which found."""
-        table, notes = self.table, []
+        table = self.table
+        notes: list[str] = []
         kinds = [
             k for name in sought if not self.mapped.keys() & SERIES[name] for k in SERIES[name]
         ]

@@ -96,7 +96,7 @@ def check_one_star(table: Table) -> None:
 
 def check_one_scale(table: Table, reads_flux: bool) -> list[str]:
     """Refuse rows of several bands or units. Return a warning of several instruments."""
-    notes = []
+    notes: list[str] = []
     for column, name in enumerate(map(letters, table.names)):
         is_band = reads_flux and _BAND_NAME.fullmatch(name)
         is_scale = bool(is_band or re.fullmatch(r"(flux)?units?", name))

@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from spinflux.errors import InputError
-from spinflux.notes import remark
+from spinflux.notes import remark, warning
 from spinflux.reading.epochs.clocks import clock_of
 from spinflux.reading.formats.table import Table
 from spinflux.reading.roles.columns import Choice, Columns
@@ -25,7 +25,10 @@ _IN_UNIT = re.compile(
 )
 _FLUX_UNIT = re.compile(r"(?i)(m?crab|cps|(ergs?|kev|counts?|cts?|ph|photons?)\W.*)")
 _LOG = re.compile(r"(?i)(log_?10|log|lg|ln)(?![a-z])")
-_ORIGIN = re.compile(r"(?i)\b(?:T_?0|time zero|origin)\b\W+(?:is )?(M?JD) ?=? ?(\d{5,7}\.?\d*)")
+_ORIGIN = re.compile(
+    r"(?i)\b(?:(?:T_?0|time zero|origin|day 0|t ?= ?0)\W+(?:is |corresponds to )?|(?:seconds|days) "
+    r"(?:since|after) |(?P<count>M?JD) ?- ?(?=\d{5}))(?P<zero>(?:M?JD ?=? ?)?\d[^,;()]*?)\.?(?:[,;)]|$)"
+)
 _NO_ERROR = re.compile(r"(?i)\b(is|gives) the (change|difference|derivative|significance)\b")
 _ORBITAL = re.compile(r"(?i)\W*(binary|orbit|orbital)\W*($|period|freq)")
 _LIMIT_MARK = re.compile(r"(?<!\S)(\S{1,2}) = [^=;]{0,20}upper limit")
@@ -116,11 +119,15 @@ def _with_units(table: Table, given: Mapping[str, str]) -> Table:
 
 
 def _with_origin(table: Table, sentence: str) -> Table:
-    columns, origin = Columns(table, {}), _ORIGIN.search(sentence)
-    for column in columns.of_kind("time") if origin else ():
-        if origin and (clock := clock_of(columns.unit(column))) and clock.zero is None:
-            unit = f"{clock.name} since {origin[1]} {origin[2]}"
-            table = table.adding(table.names[column], table.columns[column], unit)
+    """Durations become dates, if the sentence says from when they count."""
+    if not (origin := _ORIGIN.search(sentence)):
+        return table
+    columns, zero = Columns(table, {}), f"{origin['count'] or ''} {origin['zero']}".strip()
+    for column in columns.of_kind("time"):
+        if (clock := clock_of(columns.unit(column))) and clock.zero is None:
+            unit = f"{clock.name} since {zero}"
+            if getattr(clock_of(unit), "zero", None) is not None:
+                table = table.adding(table.names[column], table.columns[column], unit)
     return table
 
 
@@ -155,13 +162,24 @@ def _with_percent_cells(table: Table) -> Table:
 
 
 def with_words_applied(table: Table, units: Mapping[str, str]) -> Table:
-    """`units` are the user's, which settle any doubt. A mission's own words are known already."""
+    """`units` are the user's, which settle any doubt. A mission's units are known already."""
+    for sentence, _ in list(_sentences(table)):
+        table = _with_origin(table, sentence)
     if table.is_standard:
         return table
     table = _with_units(_with_percent_cells(table), units)
     for sentence, described in list(_sentences(table)):
-        table = _with_marks(_with_origin(table, sentence), sentence, described)
+        table = _with_marks(table, sentence, described)
     return table
+
+
+def unmarked_limits(table: Table) -> list[str]:
+    """Of a light curve in which no upper limit was found."""
+    said = [one for one, _ in _sentences(table) if re.search("(?i)upper.limit", one)]
+    if table.is_standard or not said:
+        return []
+    text = f"every flux is taken as a detection, but the file says '{said[0][:100]}'."
+    return [warning(table.path, f"{text} Write < before each limit.")]
 
 
 def check_nothing_unheeded(columns: Columns, choice: Choice, units: Mapping[str, str]) -> None:
@@ -172,8 +190,8 @@ def check_nothing_unheeded(columns: Columns, choice: Choice, units: Mapping[str,
         *(("flux", "luminosity") * (role not in _OTHER_UNITS)),
     }:
         return
-    is_rescaled = split_scale(unit)[0] != 1 or re.search("log|lg|ln|dex", unit)
-    is_rescaled = is_rescaled or columns.meanings[choice.value].log
+    is_log = columns.meanings[choice.value].log or re.search("log|lg|ln|dex", unit)
+    is_rescaled = bool(is_log) or split_scale(unit)[0] != 1
     for sentence, described in _sentences(table):
         is_about_it = choice.value in (described or _subjects(table, sentence))
         doubt = is_about_it and not is_rescaled and _RESCALED.search(sentence)

@@ -35,7 +35,7 @@ def _read(own: SourceFile, series: list[str], copies: Mapping[str, Any]) -> Obse
         errors=own.errors,
         encoding=own.encoding,
         max_chi_square=own.max_chi_square,
-        account=own.account,
+        account=bool(own.account),
     )
 
 

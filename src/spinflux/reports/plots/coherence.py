@@ -44,6 +44,7 @@ def _causes(axis: Any, drift: Drift) -> None:
     axis.xaxis.set_minor_formatter(NullFormatter())
 
 
+@style.styled()
 def drift_figure(name: str, drift: Drift, customary: float | None) -> Figure:
     figure = Figure(figsize=(9, 7.5), layout="constrained")
     top, bottom = figure.subplots(2, sharex=True)

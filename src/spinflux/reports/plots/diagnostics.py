@@ -52,6 +52,7 @@ def _spectrum(axis: Any, checks: Any, series: str) -> None:
         axis.legend(fontsize=9)
 
 
+@style.styled()
 def diagnostics_figure(result: Any) -> Figure:
     checks, shown = result.diagnostics, measured_series(result.observed_data)
     sentences = verdict(result, with_notes=False).splitlines()

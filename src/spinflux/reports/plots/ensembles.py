@@ -17,6 +17,7 @@ def _symbol(ensemble: Any, name: str) -> str:
     return name if symbols is None else f"${symbols.sel({dim: name}).item()}$"
 
 
+@style.styled()
 def recovery_figure(ensemble: Any, name: str) -> Figure:
     """Every fit's interval against the truth."""
     rows = [row for row in recovery(ensemble) if np.isfinite(row["coverage_90"])]
@@ -37,6 +38,7 @@ def recovery_figure(ensemble: Any, name: str) -> Figure:
     return style.titled(figure, f"{name}: medians and 90% intervals")
 
 
+@style.styled()
 def calibration_figure(ensemble: Any, name: str) -> Figure:
     figure = Figure(figsize=(7.4, 5.2), layout="constrained")
     axis, count = figure.subplots(), ensemble.sizes["realization"]
@@ -60,6 +62,7 @@ def calibration_figure(ensemble: Any, name: str) -> Figure:
     return style.titled(figure, f"{name}: {count} truths from the prior, {failed} not converged")
 
 
+@style.styled()
 def honest_widths_figure(ensembles: Mapping[str, Any]) -> Figure:
     """For fits of one parameter: the error in units of the posterior's own σ."""
     single = {name: e for name, e in ensembles.items() if e.sizes["parameter"] == 1}
@@ -76,6 +79,7 @@ def honest_widths_figure(ensembles: Mapping[str, Any]) -> Figure:
     return style.titled(figure, "Errors against a unit normal (dashed)")
 
 
+@style.styled()
 def full_fits_figure(ensembles: Mapping[str, Any]) -> Figure:
     """For fits of many parameters: how wide each comes out, with a panel for each model."""
     full = {name: e for name, e in ensembles.items() if e.sizes["parameter"] > 1}

@@ -85,6 +85,7 @@ def _fields(axis: Any, rows: Sequence[Row]) -> None:
     style.label_log_axis(axis)
 
 
+@style.styled()
 def field_page(laws: Sequence[LawFit], rows: Sequence[Row]) -> Figure:
     figure = Figure(figsize=(8.3, 11.0), layout="constrained")
     parts: Any = figure.subfigures(2, height_ratios=[1.6, 1])

@@ -14,6 +14,7 @@ from spinflux.reports.plots.intervals import draw_field
 TITLES = {"outburst": "single outbursts", "history": "whole histories"}
 
 
+@style.styled()
 def cyclotron_figure(rows: Sequence[Mapping[str, Any]]) -> Figure:
     """`rows` are those of the table of all sources with a line."""
     figure = Figure(figsize=(7.5, 0.45 * len(rows) + 1.6), layout="constrained")
@@ -32,6 +33,7 @@ def cyclotron_figure(rows: Sequence[Mapping[str, Any]]) -> Figure:
     return figure
 
 
+@style.styled()
 def wrong_laws_figure(pulsars: pd.DataFrame) -> Figure:
     """A column with the allowances and one without, and a row for each kind of data."""
     figure = Figure(figsize=(8.5, 8.5), layout="constrained")

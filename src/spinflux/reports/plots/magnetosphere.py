@@ -47,6 +47,7 @@ def _regimes(axis: Any, group: Any) -> None:
     axis.set(ylabel="share of time (%),\nwith 90% interval", ylim=(0, 102))
 
 
+@style.styled()
 def magnetosphere_figure(result: Any) -> Figure:
     group = result.magnetosphere.to_dataset()
     order = np.argsort(group["first"].values != group["second"].values, kind="stable")

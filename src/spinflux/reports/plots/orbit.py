@@ -17,6 +17,7 @@ KM_PER_S = LIGHT_SPEED / 1e5
 CURVES = 200
 
 
+@style.styled()
 def orbit_figure(result: Any) -> Figure:
     readings, peak = Readings(result), result.summary.peak.to_series()
     priors = json.loads(result.attrs["priors"])

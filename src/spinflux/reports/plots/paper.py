@@ -29,6 +29,7 @@ def _legend(figure: Any, estimate: str) -> None:
     figure.legend(handles=handles, loc="outside upper center", ncols=2)
 
 
+@style.styled()
 def tracking_figure(result: Any) -> Figure:
     data, tracking = result.observed_data, result.tracking
     figure, axes = style.stacked(6, 1.35)
@@ -49,6 +50,7 @@ def tracking_figure(result: Any) -> Figure:
     return figure
 
 
+@style.styled()
 def corner_figure(narrow: Any, wide: Any) -> Figure:
     names = free_names(narrow)
     own = {
@@ -77,6 +79,7 @@ def corner_figure(narrow: Any, wide: Any) -> Figure:
     return finish_corner(figure, legend | {"injected": style.BLUE})
 
 
+@style.styled()
 def ensemble_figure(ensemble: Any, outliers_below: float) -> Figure:
     figure, axes = style.grid(2, 2, 4.8, 3.4)
     kinds = {"gamma": (r"\gamma_A", "s-1"), "sigma": (r"(\sigma_{AA}/A_0)", "s-1/2")}
@@ -123,6 +126,7 @@ def _posterior_panel(canvas: Any, result: Any, names: list[str]) -> None:
     axis.legend()
 
 
+@style.styled()
 def nonlinear_figure(result: Any) -> Figure:
     second_state = "q" if result.attrs["model"] == "disequilibrium" else "eta"
     figure = Figure(figsize=(12, 6), layout="constrained")

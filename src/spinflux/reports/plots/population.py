@@ -46,6 +46,7 @@ def _panel(axis: Any, name: str, entrants: Sequence[Entrant]) -> None:
     axis.tick_params(which="minor", labelbottom=False, labelleft=False)
 
 
+@style.styled()
 def population_figure(model: str, entrants: Sequence[Entrant]) -> Figure:
     shown = [entrant for entrant in entrants if entrant.period and not entrant.unfit]
     labels = {

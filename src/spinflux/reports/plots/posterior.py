@@ -79,6 +79,7 @@ def _mark_limit(axis: Any, law: LawFit) -> dict[str, str]:
     return {f"{kind.replace('_', ' ')} (95%)": style.RED}
 
 
+@style.styled()
 def corner_figure(result: Any) -> Figure:
     posterior = result.posterior
     names = [name for name in free_names(result) if not posterior[name].attrs.get("nuisance")]
@@ -109,6 +110,7 @@ def corner_figure(result: Any) -> Figure:
     return style.titled(finish_corner(figure, legend), name_of(result))
 
 
+@style.styled()
 def intervals_figure(results: Sequence[Any]) -> Figure:
     shown = [name for name in SIDE_BY_SIDE if all(name in r.posterior for r in results)]
     figure, axes = style.stacked(len(shown) + 1)

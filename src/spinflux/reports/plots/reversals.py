@@ -25,6 +25,7 @@ def mark_reversals(axis: Any, result: Any) -> None:
         axis.fill_between(time, 0, 1, is_down, transform=across, label="lower torque level", **look)
 
 
+@style.styled()
 def reversals_figure(result: Any) -> Figure:
     readings, dates, group = Readings(result), reversal_dates(result), result.switching
     strips = int(np.clip(-(-len(dates) // PER_STRIP), 1, MOST_STRIPS))

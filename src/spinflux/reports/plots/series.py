@@ -36,6 +36,7 @@ def series_label(data: Any, series: str) -> str:
     return style.label("P" if series == "period" else "L" if unit == LUMINOSITY_UNIT else "F", unit)
 
 
+@style.styled()
 def data_figure(result: Any) -> Figure:
     data, readings = result.observed_data, Readings(result)
     shown = measured_series(data)
@@ -58,6 +59,7 @@ def data_figure(result: Any) -> Figure:
     return style.titled(figure, name_of(result))
 
 
+@style.styled()
 def states_figure(result: Any) -> Figure:
     states, readings = result.states, Readings(result)
     unseen = () if readings.data.has_flux.any() else ("eta", "eta_relative")

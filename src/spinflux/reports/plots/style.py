@@ -1,6 +1,8 @@
 """Colours, labels and saving, shared by all figures."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -20,16 +22,21 @@ OF_STATE = {"spin": RED, "omega": RED, "q": BLUE, "s": GREEN, "eta": ORANGE, "to
 TRUTH: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 0.8}
 WIDE_RANGE = 30.0  # values that span more get a logarithmic axis
 
-mpl.rcParams.update(
-    {
-        "font.size": 10,
-        "axes.formatter.use_mathtext": True,
-        "axes.formatter.limits": (-3, 5),
-        "axes.formatter.useoffset": False,
-        "legend.frameon": False,
-        "pdf.fonttype": 42,
-    }
-)
+SETTINGS: dict[Any, Any] = {
+    "font.size": 10,
+    "axes.formatter.use_mathtext": True,
+    "axes.formatter.limits": (-3, 5),
+    "axes.formatter.useoffset": False,
+    "legend.frameon": False,
+    "pdf.fonttype": 42,
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """As a decorator too. The caller's own settings of matplotlib stay as they were."""
+    with mpl.rc_context(SETTINGS):
+        yield
 
 
 def state_colour(name: str) -> str:
@@ -117,6 +124,7 @@ def titled(figure: Figure, text: str) -> Figure:
     return figure
 
 
+@styled()
 def save_figure(figure: Figure, *paths: PathLike) -> None:
     for path in paths:
         # With no date in it, the same figure is the same file.

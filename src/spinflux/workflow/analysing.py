@@ -1,0 +1,149 @@
+"""The whole analysis of one source, outside Snakemake."""
+
+import datetime
+import functools
+import multiprocessing
+import os
+import signal
+import warnings
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from spinflux.errors import InputError
+from spinflux.fitting.fit import check_fit
+from spinflux.observations import Observations
+from spinflux.reading.fetching.content import is_file_name
+from spinflux.reading.sources.assembly import assemble, check_fittable
+from spinflux.reports.analysis import Analysis, ephemeris_texts
+from spinflux.reports.suspects import suspects_table
+from spinflux.workflow.fit_step import fit_part, interval_of
+from spinflux.workflow.plain import plain
+from spinflux.workflow.single import name_after, plan_alone
+from spinflux.workflow.sources import Source
+
+
+def _as_written(value: Any) -> Any:
+    """As a config would hold it."""
+    if hasattr(value, "jd1"):  # astropy's Time
+        return _as_written(value.tdb.mjd)
+    if hasattr(value, "unit") and hasattr(value, "value") and np.ndim(value) == 0:
+        return f"{float(value.value)!r} {value.unit}".strip()
+    if isinstance(value, Mapping):
+        return {key: _as_written(item) for key, item in value.items()}
+    if isinstance(value, list | tuple) or np.ndim(value):
+        return [_as_written(item) for item in value]
+    if isinstance(value, os.PathLike | datetime.date | np.datetime64):
+        return str(value)
+    return value.item() if isinstance(value, np.generic | np.ndarray) else value
+
+
+def _by_name(given: Any, key: str, tables: dict[str, Any]) -> Any:
+    """A table in memory goes through the config under a name, as a file does."""
+    if isinstance(given, list | tuple):
+        return [_by_name(one, key, tables) for one in given]
+    if isinstance(given, Mapping) and "file" in given:
+        return {**given, "file": _by_name(given["file"], key, tables)}
+    if is_file_name(given):
+        return str(given)
+    earlier = sum(name.startswith(f"the {key} table") for name in tables)
+    tables[name := f"the {key} table" + f" {earlier + 1}" * bool(earlier)] = given
+    return name
+
+
+def _fit(data: Observations, source: Source, folder: Path | None, bar: Any, part: str) -> Any:
+    def progress(status: str, calls: int) -> None:
+        bar.set_postfix_str(f"{part}: {status}", refresh=False)
+        bar.update(0)
+
+    reading, settings = plain(source.reading), plain(source.fits[part.split("/")[0]])
+    place = folder and folder / part
+    return part, fit_part(data, reading, settings, part, source.threads, place, bar and progress)
+
+
+def _fits(
+    data: Observations, source: Source, cores: int, folder: Path | None, bar: Any
+) -> Iterator[Any]:
+    """Each part with its result, as they finish."""
+    parts = source.all_parts
+    if min(cores, len(parts)) == 1:
+        yield from map(functools.partial(_fit, data, source, folder, bar), parts)
+        return
+    # Forked, since a spawned process would run the caller's script again. We take the interrupt.
+    ignore = (signal.SIGINT, signal.SIG_IGN)
+    with multiprocessing.get_context("fork").Pool(
+        min(cores, len(parts)), signal.signal, ignore
+    ) as pool:
+        yield from pool.imap_unordered(functools.partial(_fit, data, source, folder, None), parts)
+
+
+def read_checked(source: Source, tables: Mapping[str, Any]) -> tuple[Observations, str]:
+    """The observations and the table of suspects. All that can be refused unsampled is, here."""
+    data, suspects = assemble(source.name, source.reading, tables)
+    check_fittable(data, source.reading.split_at)
+    for part in source.all_parts:
+        check_fit(interval_of(data, plain(source.reading), part), source.fits[part.split("/")[0]])
+    return data, suspects_table(suspects)
+
+
+def analyse_source(
+    source: Source,
+    data: Observations,
+    suspects: str,
+    cores: int = 1,
+    quiet: bool | None = None,
+    folder: Path | None = None,
+) -> Analysis:
+    """An interrupt keeps the fits that are done: in the `folder`, or else in the analysis."""
+    done, parts = {}, source.all_parts
+    layout = "{desc}: {n} of {total} fits, {elapsed}{postfix}"
+    with tqdm(
+        desc=source.name,
+        total=len(parts),
+        disable=quiet,
+        bar_format=layout,
+        miniters=0,
+        mininterval=1,
+    ) as bar:
+        try:
+            for part, result in _fits(data, source, cores, folder, bar):
+                done[part] = result
+                bar.update()
+        except KeyboardInterrupt:
+            if folder or not done:
+                raise
+    fits = {part: done[part] for part in parts if part in done}
+    texts = {"suspects.csv": suspects} | ephemeris_texts(fits, source.of_par)
+    unfinished = [part for part in parts if part not in done]
+    return Analysis(data, fits, texts, source.cyclotron_line, plain(source.reading), unfinished)
+
+
+def analyse(
+    *,
+    name: str | None = None,
+    seed: int | None = None,
+    cores: int = 1,
+    progress: bool = True,
+    **keys: Any,
+) -> Analysis:
+    """Do for one source all that the workflow does, and write nothing until `save` is called.
+
+    The keywords are a source's config keys. A file may be a DataFrame, an astropy Table or a
+    mapping of columns, and a value with a unit an astropy Quantity. With the same `name` and
+    `seed`, the numbers are those of the workflow. docs/notebook.md has the rest.
+    """
+    if not isinstance(cores, int) or cores < 1:
+        raise InputError(f"`cores` is {cores!r}. Give a whole number, from 1 on.")
+    tables: dict[str, Any] = {}
+    keys = {key: value for key, value in keys.items() if value is not None}
+    files = {k: _by_name(keys[k], k, tables) for k in ("data", "spin", "flux") if k in keys}
+    first = next(iter(files.values()), None)
+    name = name or (name_after(first) if isinstance(first, str) and not tables else "source")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # what matters is in the verdict
+        plan = plan_alone("sources", name, _as_written(keys | files), seed)
+        (source,) = plan.sources.values()
+        return analyse_source(source, *read_checked(source, tables), cores, not progress)

@@ -1,0 +1,156 @@
+"""The whole analysis from Python, and that it is the workflow's and the command's."""
+
+import gzip
+import json
+import warnings
+from pathlib import Path
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+import yaml
+from astropy import units
+from helpers import LIGHT, ROOT
+from matplotlib.figure import Figure
+from running import CHEAP, snakemake
+
+import spinflux
+from spinflux.cli import main
+from spinflux.files import exclusive
+from spinflux.workflow import analysing
+from spinflux.workflow.schema import load_yaml
+
+pytestmark = pytest.mark.xdist_group("analyse")
+FILE = ROOT / "config/examples/outburst.csv"
+OUTBURST = load_yaml(ROOT / "config/quick.yaml")["sources"]["outburst"]
+UNITS = OUTBURST.pop("data")["units"]
+OUTBURST |= {"models": ["ho", "wang"], "sampler": LIGHT, "magnetosphere": False}
+LINEAR = CHEAP | {"sampler": LIGHT}
+
+
+def files_in(folder):
+    return {str(file.relative_to(folder)) for file in folder.rglob("[!.]*") if file.is_file()}
+
+
+@pytest.fixture(scope="module")
+def analysis():
+    frame = pd.read_csv(FILE, comment="#")
+    keys = OUTBURST | {"cyclotron_line": 30 * units.keV}
+    settings, files = dict(mpl.rcParams), set(Path().iterdir())
+    with warnings.catch_warnings(record=True) as raised:
+        warnings.simplefilter("always")
+        made = spinflux.analyse(data=frame, units=UNITS, name="star", cores=2, **keys)
+        assert "<img" in made._repr_html_()
+    assert not raised and settings == dict(mpl.rcParams) and files == set(Path().iterdir())
+    return made
+
+
+def test_it_gives_tables_and_figures(analysis):
+    assert list(analysis.field.model) == ["ho", "wang", "combined"]
+    assert analysis.verdict.startswith("star: the polar field") and "Notes:" not in repr(analysis)
+    assert set(analysis.states.model) == set(analysis.parameters.model) == {"ho", "wang"}
+    assert analysis.predictions.period_s_median[0] == pytest.approx(8, rel=1e-3)
+    assert analysis.ephemerides.F0[0] == pytest.approx(1 / 8, rel=1e-3)
+    assert all(isinstance(analysis.plot(n), Figure) for n in ("field.png", "wang/orbit", "data"))
+    with pytest.raises(spinflux.InputError, match="Did you mean 'corner'"):
+        analysis.plot("corners")
+
+
+def test_the_workflow_gives_the_same_numbers_and_files(analysis, tmp_path):
+    entry = OUTBURST | {"data": str(FILE), "units": UNITS}
+    products = ("field.csv", "ephemeris-1.par", "models.csv", "ho/verdict.txt", "wang/verdict.txt")
+    targets = (f"results/sources/star/{name}" for name in products)
+    snakemake(tmp_path, *targets, config={"sources": {"star": entry}})
+    analysis.save(ours := tmp_path / "saved")
+    theirs = tmp_path / "results/sources/star"
+    assert files_in(ours) == files_in(theirs) >= {"field.tex", "ho/states.csv"}
+    for name in (name for name in files_in(ours) if name.endswith((".csv", ".par"))):
+        assert (ours / name).read_text() == (theirs / name).read_text(), name
+    assert (ours / "verdict.txt").read_text() == analysis.verdict
+    for opened in map(spinflux.open_analysis, (ours, theirs)):
+        pd.testing.assert_frame_equal(opened.field, analysis.field)
+        pd.testing.assert_frame_equal(opened.ephemerides, analysis.ephemerides)
+        xr.testing.assert_equal(opened.fits["ho"].posterior, analysis.fits["ho"].posterior)
+        assert opened.plot("field").axes
+
+    broken = {"sources": {"star": entry | {"ranges": [[1, 2]]}}}
+    snakemake(tmp_path, "results/sources/star/field.csv", config=broken, check=False)
+    for verdict in (theirs / "verdict.txt", theirs / "ho/verdict.txt"):
+        assert verdict.read_text().startswith("Outdated: ") and "`ranges`" in verdict.read_text()
+
+
+def fit_command(folder, **keys):
+    entry = LINEAR | keys
+    (config := folder.parent / "entry.yaml").write_text(yaml.safe_dump(entry))
+    return main(
+        ["fit", entry["data"], "--config", str(config), "--out", str(folder), "--seed", "3"]
+    )
+
+
+def test_the_command_gives_them_too_and_a_folder_holds_one_analysis(tmp_path, capsys):
+    (out := tmp_path / "out").mkdir()
+    middle = float(np.median(spinflux.read(LINEAR["data"]).time))
+    (out / "mine.txt").write_text("kept")
+    assert fit_command(out, split_at=[middle]) == 0 and "linear/intervals.png" in files_in(out)
+    assert fit_command(out) == 0 and not (out / "linear").exists()
+    first, verdict = files_in(out), (out / "verdict.txt").read_text()
+    analysis = spinflux.analyse(seed=3, progress=False, **LINEAR)
+    assert analysis.verdict == verdict == spinflux.open_analysis(out).verdict
+    assert fit_command(out, ranges=[[1, 2]]) == 1
+    with exclusive(out / ".lock"):
+        assert fit_command(out) == 1
+    assert "another analysis is being written" in capsys.readouterr().err
+    assert files_in(out) == first and (out / "verdict.txt").read_text() == verdict
+    analysis.save(out)
+    assert {"mine.txt", "linear/fit.nc"} <= files_in(out) and "fit.nc" not in files_in(out)
+
+
+def test_an_interrupt_keeps_the_fits_that_are_done(monkeypatch):
+    def fit_part(data, reading, settings, part, *rest, real=analysing.fit_part):
+        if part != "linear":
+            raise KeyboardInterrupt
+        return real(data, reading, settings, part, *rest)
+
+    monkeypatch.setattr(analysing, "fit_part", fit_part)
+    analysis = spinflux.analyse(models=["linear", "disequilibrium"], progress=False, **LINEAR)
+    assert list(analysis.fits) == ["linear"]
+    assert analysis.verdict.startswith("Interrupted: this lacks disequilibrium")
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"data": FILE, "distanse": 5}, "^distanse: no such key. Did you mean 'distance'"),
+        ({"data": FILE, "distance": 5 * units.s}, "^distance: 's' cannot be turned into cm"),
+        ({"spin": pd.DataFrame({"a": [1, 2], "b": [3, 4]})}, "^the spin table: no column"),
+        ({"data": 5}, "no file and no table"),
+        ({}, "Add `data: FILE`"),
+    ],
+)
+def test_a_fault_gets_the_configs_message(keys, message):
+    with pytest.raises(spinflux.InputError, match=message):
+        spinflux.analyse(**keys)
+
+
+@pytest.mark.parametrize("stored", ["format-1.nc", "format-1-dipole.nc.gz"])
+def test_a_folder_of_a_release_opens(stored, tmp_path):
+    content = (ROOT / "tests/reference" / stored).read_bytes()
+    (tmp_path / "model").mkdir()
+    (tmp_path / "model/fit.nc").write_bytes(gzip.decompress(content) if "gz" in stored else content)
+    analysis = spinflux.open_analysis(tmp_path)
+    assert "<img" in analysis._repr_html_() and len(analysis.states) and len(analysis.parameters)
+    analysis.save(tmp_path / "again")
+    assert list(spinflux.open_analysis(tmp_path / "again").fits) == ["model"]
+
+
+def test_the_example_notebook_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    cells, names = json.loads((ROOT / "docs/example.ipynb").read_text())["cells"], {}
+    for cell in (cell for cell in cells if cell["cell_type"] == "code"):
+        exec("".join(cell["source"]), names)
+    assert "orbit seems to be left in the spin" in names["first"].verdict
+    assert "orbit seems" not in names["second"].verdict
+    low, high = names["second"].field.iloc[-1][["b_q05", "b_q95"]]
+    assert low < 3.5e12 < high and (tmp_path / "my-pulsar/ephemeris-1.par").is_file()
