@@ -42,6 +42,7 @@ injections:
   # Outbursts of 120 days under a fixed dipole.
   dipole_30: &dipole
     model: ho
+    allowances: false
     realizations: 200
     spin_period: 8 s
     cadence: {epochs: 30, span: 120 d}

@@ -5,9 +5,10 @@ targets: [ensembles]
 
 injections:
   # A set outburst, which is not the stationary process that the fit assumes. The star and ξ are
-  # drawn from their default priors, and the fit has its default priors throughout.
+  # drawn from their default priors, and the fit takes the law as exact.
   ghosh_lamb_outbursts: &outbursts
     model: ghosh_lamb
+    allowances: false
     realizations: 60
     realizations_per_job: 10
     spin_period: 8 s

@@ -35,7 +35,8 @@ def level_in_remarks(table: Table) -> list[str]:
                         table.path,
                         f"the errors are taken as 1σ, but the file says "
                         f"'{' '.join(sentence.split())[:100]}'. If that applies, give their "
-                        "confidence, as in `units: {flux_err: 90%}` or `units: {period_err: 2 sigma}`.",
+                        "confidence, as in `units: {flux_err: 90%}` or "
+                        "`units: {period_err: 2 sigma}`.",
                     )
                 ]
     return []
