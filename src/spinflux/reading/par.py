@@ -8,10 +8,9 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from spinflux.errors import InputError
-from spinflux.inference.priors import Written
 from spinflux.orbit import YEAR, Orbit
 from spinflux.reading.epochs.scales import TCB_RATE, tcb_to_tdb
 from spinflux.reading.fetching import content
@@ -67,8 +66,8 @@ class Ephemeris(NamedTuple):
     notes: list[str]
 
     @property
-    def priors(self) -> dict[str, Written]:
-        found: dict[str, Written] = {"eccentricity": 0.0, "omega": 0.0, **self.orbit}
+    def priors(self) -> dict[str, Any]:
+        found: dict[str, Any] = {"eccentricity": 0.0, "omega": 0.0, **self.orbit}
         found |= {name: {"normal": [self.orbit[name], sd]} for name, sd in self.errors.items()}
         return found | (
             {"omega": {"uniform": [0, 360]}} if self.errors.get("omega", 0) > 60 else {}

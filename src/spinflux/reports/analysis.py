@@ -149,6 +149,8 @@ class Analysis:
         fits = {"": next(iter(self.fits.values()))} if flat and len(self.fits) == 1 else self.fits
         for part, fit in fits.items():
             save(fit, scratch / part / "fit.nc")
+        for part in self.fits.keys() - fits.keys():
+            (scratch / part / "fit.nc").unlink(missing_ok=True)
         save(self.observations.to_dataset(), scratch / "observations.nc", self._reading)
         if unexamined := [
             part for part, fit in fits.items() if "innovation" not in fit.diagnostics

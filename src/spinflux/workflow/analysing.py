@@ -99,7 +99,7 @@ def analyse_source(
 ) -> Analysis:
     """An interrupt keeps the fits that are done: in the `folder`, or else in the analysis."""
     done, parts = {}, source.all_parts
-    layout = "{desc}: {n} of {total} fits, {elapsed}{postfix}"
+    layout = "fitting {desc}: {n} of {total} done, {elapsed}{postfix}"
     with tqdm(
         desc=source.name,
         total=len(parts),

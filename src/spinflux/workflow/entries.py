@@ -24,7 +24,9 @@ _ASTROPY_UNITS = {"lt-s": "lsec", "MJD": "d"}
 def folder_name(name: str) -> str:
     """The name, less the characters that Snakemake would hand to a cluster's shell unquoted."""
     plain = re.sub(r"[^\w +.=@\x80-\U0010ffff-]|^[. ]|[ ]$", "_", name)[:120]
-    return plain.encode(errors="replace")[:LONGEST_NAME].decode(errors="ignore") or "_"
+    plain = plain.encode(errors="replace")[:LONGEST_NAME].decode(errors="ignore")
+    # Snakemake takes an ending that repeats twenty times for a rule that feeds itself.
+    return plain[:-1] + "_" if re.search(r"(.+)\1{19}$", plain) else plain or "_"
 
 
 @contextmanager

@@ -157,8 +157,8 @@ def _check_removed(elements: Entry) -> None:
 def _par(file: str, root: Path | None) -> Ephemeris:
     if is_url(file) or not Path(path := found_file(file, root)).expanduser().is_file():
         raise InputError(
-            f"there is no file '{file}' here. Give the path of a .par, the orbit's elements, or, "
-            "under `orbit`, write `refit`."
+            f"there is no file '{file}' here. Give the path of a .par, the orbit's elements, or "
+            "write `refit`."
         )
     return read_par(path)
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from spinflux.errors import InputError
 from spinflux.notes import remark, warning
-from spinflux.reading.epochs.clocks import clock_of
+from spinflux.reading.epochs.clocks import clock_of, has_reference
 from spinflux.reading.formats.table import Table
 from spinflux.reading.roles.columns import Choice, Columns
 from spinflux.reading.roles.names import meaning, meanings, split_unit
@@ -97,7 +97,8 @@ def _with_units(table: Table, given: Mapping[str, str]) -> Table:
     columns, units = Columns(table, {}), list(table.units)
     for column, unit, sentence in _stated_units(table):
         own, kind = columns.unit(column), columns.meanings[column].kind
-        if kind == "time" and (clock := clock_of(own)) and clock.zero is not None:
+        is_dated = has_reference(table) or getattr(clock_of(own), "zero", None) is not None
+        if kind == "time" and is_dated:
             continue
         if not own or kind == "time":
             units[column] = unit
@@ -120,8 +121,8 @@ def _with_units(table: Table, given: Mapping[str, str]) -> Table:
 
 
 def _with_origin(table: Table, sentence: str) -> Table:
-    """Durations become dates, if the sentence says from when they count."""
-    if not (origin := _ORIGIN.search(sentence)):
+    """Durations become dates, if the sentence says from when they count, and no keyword does."""
+    if has_reference(table) or not (origin := _ORIGIN.search(sentence)):
         return table
     columns, zero = Columns(table, {}), f"{origin['count'] or ''} {origin['zero']}".strip()
     for column in columns.of_kind("time"):
