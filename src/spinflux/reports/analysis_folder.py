@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from spinflux.errors import InputError
-from spinflux.files import exclusive, write_text
+from spinflux.files import exclusive
 from spinflux.reports.fit_folder import ALWAYS, FIGURES, OCCASIONAL
 from spinflux.reports.source_folder import OF_FIELD
 
@@ -41,7 +41,12 @@ def _prune(folders: list[Path]) -> None:
 @contextmanager
 def claimed(folder: Path) -> Iterator[Path]:
     """Yield a place in which to build the new analysis, while no other process can."""
-    write_text(folder / SCRATCH / "about.txt", "An analysis that is not finished.\n")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{folder}: could not be written ({error.strerror}). Give another folder."
+        ) from error
     with exclusive(folder / LOCK, wait=False) as is_free:
         if not is_free:
             raise InputError(f"{folder}: another analysis is being written here. Give another.")
@@ -53,7 +58,6 @@ def replace_with(folder: Path, scratch: Path) -> None:
     """The verdict goes first and comes last, so that it never stands beside other fits."""
     (folder / "verdict.txt").unlink(missing_ok=True)
     _clear(folder)
-    (scratch / "about.txt").unlink()
     files = [file for file in scratch.rglob("[!.]*") if file.is_file()]
     for file in sorted(files, key=lambda file: file == scratch / "verdict.txt"):
         (target := folder / file.relative_to(scratch)).parent.mkdir(parents=True, exist_ok=True)

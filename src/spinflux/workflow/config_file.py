@@ -18,6 +18,7 @@ LONGEST_VALUE = 4000
 
 Keys = tuple[str | int, ...]
 _LOADER: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_OCTAL = re.compile("0+[1-7][0-7]+")
 _MARKS = {
     **dict.fromkeys((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
     **dict.fromkeys((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
@@ -56,8 +57,7 @@ def parse_yaml(text: str, name: str) -> Any:
 
 def _check_no_octal(text: str, name: str) -> None:
     for token in yaml.scan(text, _LOADER):
-        is_bare = isinstance(token, yaml.ScalarToken) and token.plain
-        if is_bare and re.fullmatch(r"0+[1-7][0-7]+", token.value):
+        if isinstance(token, yaml.ScalarToken) and token.plain and _OCTAL.fullmatch(token.value):
             raise InputError(
                 f"{name}, line {token.start_mark.line + 1}: YAML reads {token.value} as an octal "
                 "number. Remove the leading zero, or put it in quotes."
