@@ -1,6 +1,7 @@
 from pathlib import Path
 
 from spinflux.reports.all_sources import gather
+from spinflux.reports.ephemeris import discard_ephemerides
 from spinflux.reports.source_folder import discard_field
 from spinflux.workflow.jobs import job
 
@@ -9,5 +10,4 @@ with job(snakemake):
     for name in snakemake.params.without_field:
         discard_field(Path(snakemake.output[0]).with_name(name))
     for name in snakemake.params.without_ephemeris:
-        for earlier in Path(snakemake.output[0]).with_name(name).glob("ephemeris-*.par"):
-            earlier.unlink()
+        discard_ephemerides(Path(snakemake.output[0]).with_name(name))

@@ -82,7 +82,15 @@ def test_and_a_null(words, null):
 
 
 @pytest.mark.parametrize(
-    "comment", ["The orbital period is 24.3, in days", "Exposures are in ks", "Seen in outburst"]
+    "comment",
+    [
+        "The orbital period is 24.3, in days",
+        "Exposures are in ks",
+        "The period changed by 2 ms in 30 days",
+        "Period sampled once in 3 d",
+        "Flag 0.143 means missing",
+        "Period errors multiplied by 1.5",
+    ],
 )
 def test_words_about_something_else_change_nothing(read, comment):
     data = read(f"# {comment}\nMJD,P,P_err\n{body(MJD, PERIOD, PERIOD * 1e-6)}")
@@ -110,6 +118,24 @@ def test_a_hint_works_when_it_is_followed(read, text):
 def test_limits_that_only_a_comment_speaks_of_are_warned_of(read):
     data = read(f"# Faint rows are upper limits\nMJD,rate,error\n{body(MJD, PERIOD, PERIOD / 9)}")
     assert any(note.is_warning and "taken as a detection" in note for note in data.notes)
+
+
+@pytest.mark.parametrize("names", ["P (s),P_err", "P (s),error"])
+@pytest.mark.parametrize(
+    "comment", ["Period errors in ms", "Period in s, error in ms", "Errors are in units of 1e-3 s"]
+)
+def test_an_errors_unit_is_not_its_values(read, comment, names):
+    data = read(f"# {comment}\nMJD,{names}\n{body(MJD, PERIOD, PERIOD * 1e-3)}")
+    np.testing.assert_allclose([data.period, data.period_err], [PERIOD, PERIOD * 1e-6])
+
+
+@pytest.mark.parametrize(
+    "other", ["Binary ephemeris T0 = MJD 53000.5", "It rose 3 days after MJD 57000"]
+)
+def test_another_epoch_is_no_origin(read, other):
+    table = f"Time (d),P,P_err\n{body(MJD - 58000, PERIOD, PERIOD * 1e-6)}"
+    assert not read(f"# {other}\n{table}").dated
+    assert read(f"# {other}; time is days since MJD 58000\n{table}").mjd[0] == MJD[0]
 
 
 def test_errors_in_percent_cells(read):

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import shutil
 import warnings
 from pathlib import Path
 
@@ -92,8 +93,12 @@ def fit_command(folder, **keys):
 def test_the_command_gives_them_too_and_a_folder_holds_one_analysis(tmp_path, capsys):
     (out := tmp_path / "out").mkdir()
     middle = float(np.median(spinflux.read(LINEAR["data"]).time))
-    (out / "mine.txt").write_text("kept")
+    mine = {"mine.txt", "ephemeris-gbm.par", "orbit.csv"}
+    for name in mine:
+        (out / name).write_text("kept")
     assert fit_command(out, split_at=[middle]) == 0 and "linear/intervals.png" in files_in(out)
+    assert mine <= files_in(out)
+    shutil.copytree(out / "linear", out / "backup")
     assert fit_command(out) == 0 and not (out / "linear").exists()
     first, verdict = files_in(out), (out / "verdict.txt").read_text()
     analysis = spinflux.analyse(seed=3, progress=False, **LINEAR)
@@ -104,7 +109,18 @@ def test_the_command_gives_them_too_and_a_folder_holds_one_analysis(tmp_path, ca
     assert "another analysis is being written" in capsys.readouterr().err
     assert files_in(out) == first and (out / "verdict.txt").read_text() == verdict
     analysis.save(out)
-    assert {"mine.txt", "linear/fit.nc"} <= files_in(out) and "fit.nc" not in files_in(out)
+    assert {
+        "mine.txt",
+        "ephemeris-gbm.par",
+        "backup/interval-1/fit.nc",
+        "linear/fit.nc",
+    } <= files_in(out) and "fit.nc" not in files_in(out)
+
+
+def test_values_of_pandas_numpy_and_astropy_are_written_as_in_a_config():
+    given = [pd.date_range("2017-09-10", periods=1), units.ms, np.int64(3), [2, 3] * units.kpc]
+    written = [["2017-09-10 00:00:00"], "ms", 3, ["2.0 kpc", "3.0 kpc"]]
+    assert analysing._as_written(given) == written
 
 
 def test_an_interrupt_keeps_the_fits_that_are_done(monkeypatch):
@@ -137,12 +153,11 @@ def test_a_fault_gets_the_configs_message(keys, message):
 @pytest.mark.parametrize("stored", ["format-1.nc", "format-1-dipole.nc.gz"])
 def test_a_folder_of_a_release_opens(stored, tmp_path):
     content = (ROOT / "tests/reference" / stored).read_bytes()
-    (tmp_path / "model").mkdir()
-    (tmp_path / "model/fit.nc").write_bytes(gzip.decompress(content) if "gz" in stored else content)
+    (tmp_path / "fit.nc").write_bytes(gzip.decompress(content) if "gz" in stored else content)
     analysis = spinflux.open_analysis(tmp_path)
     assert "<img" in analysis._repr_html_() and len(analysis.states) and len(analysis.parameters)
     analysis.save(tmp_path / "again")
-    assert list(spinflux.open_analysis(tmp_path / "again").fits) == ["model"]
+    assert list(spinflux.open_analysis(tmp_path / "again").fits) == list(analysis.fits)
 
 
 def test_the_example_notebook_runs(tmp_path, monkeypatch):

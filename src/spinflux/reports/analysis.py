@@ -17,7 +17,7 @@ from spinflux.files import PathLike, write_text
 from spinflux.fitting.storage import open_result, save
 from spinflux.observations import Observations
 from spinflux.reports import analysis_folder
-from spinflux.reports.ephemeris import answering, par_files
+from spinflux.reports.ephemeris import answering, ephemeris_files, par_files
 from spinflux.reports.field import field_rows, line_field
 from spinflux.reports.field_verdict import field_verdict
 from spinflux.reports.fit_folder import describe, figures_of
@@ -141,8 +141,8 @@ class Analysis:
 
     def save(self, folder: PathLike) -> None:
         """As the workflow lays out a source. It takes the place of any analysis that is there."""
-        with analysis_folder.claimed(Path(folder)) as scratch:
-            self.write(Path(folder), scratch)
+        with analysis_folder.claimed(folder := Path(folder).expanduser()) as scratch:
+            self.write(folder, scratch)
 
     def write(self, folder: Path, scratch: Path, flat: bool = False) -> None:
         """Into a folder that is claimed. With `flat`, a lone fit gets no folder of its own."""
@@ -205,7 +205,7 @@ def open_analysis(folder: PathLike) -> Analysis:
     if not (files := analysis_folder.fit_files(folder)):
         raise InputError(f"{folder}: it holds no fit. Give a folder such as results/sources/NAME.")
     names = ["verdict.txt", "field.csv", "suspects.csv"]
-    names += sorted((par.name for par in folder.glob("ephemeris-*.par")), key=lambda n: (len(n), n))
+    names += [par.name for par in ephemeris_files(folder)]
     texts = {n: (folder / n).read_text("utf-8") for n in names if (folder / n).is_file()}
     table = pd.read_csv(io.StringIO(texts.get("field.csv", "model")))
     laws, fits = list(table.model), {}

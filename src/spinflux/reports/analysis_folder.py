@@ -1,35 +1,54 @@
 """A folder holds one analysis, whole. Files of any other kind in it are left alone."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import netCDF4
+
 from spinflux.errors import InputError
 from spinflux.files import exclusive
+from spinflux.reports.ephemeris import ephemeris_files
 from spinflux.reports.fit_folder import ALWAYS, FIGURES, OCCASIONAL
 from spinflux.reports.source_folder import OF_FIELD
 
 SCRATCH, LOCK = ".unfinished", ".lock"
 _PLOTS = [f"{name}.{kind}" for name in (*FIGURES, "intervals") for kind in ("pdf", "png")]
-_OURS = (*ALWAYS, *OCCASIONAL, *OF_FIELD, *_PLOTS, "observations.nc", "suspects.csv", "models.csv")
+_OF_FIT = (*ALWAYS, *OCCASIONAL, *_PLOTS)
+_OF_SOURCE = (*OF_FIELD, "observations.nc", "models.csv", "suspects.csv")
+
+
+def _is_in_its_place(file: Path, folder: Path) -> bool:
+    """A fit in a folder that is not named after its model is a copy, or another analysis's."""
+    top = folder / file.relative_to(folder).parts[0]
+    if top == file:
+        return True
+    with suppress(OSError, AttributeError), netCDF4.Dataset(file) as stored:
+        model, name = (re.sub(r"\W", "_", text) for text in (stored.model, top.name))
+        return model == name and not (top / "suspects.csv").exists()
+    return False
 
 
 def fit_files(folder: Path) -> list[Path]:
-    places = ("fit.nc", "[!.]*/fit.nc", "[!.]*/interval-*/fit.nc")
+    places = ("fit.nc", "*/fit.nc", "*/interval-*/fit.nc")
     files = (file for place in places for file in sorted(folder.glob(place)))
-    # A folder that has its own observations is another analysis.
-    return [f for f in files if f.parent == folder or not (f.parent / "suspects.csv").exists()]
+    return [file for file in files if _is_in_its_place(file, folder)]
 
 
 def _clear(folder: Path) -> None:
-    """Remove the analysis that is there, from its verdict inwards."""
-    inner = {
-        parent for file in fit_files(folder) for parent in file.parents if folder in parent.parents
-    }
-    for place in (folder, *sorted(inner, reverse=True)):
-        for file in (*(place / name for name in _OURS), *place.glob("ephemeris-*.par")):
-            file.unlink(missing_ok=True)
-    _prune(sorted(inner, reverse=True))
+    """Remove the analysis that is there, if one is, with its verdict first."""
+    if not (fits := fit_files(folder)):
+        return
+    places = {p for fit in fits for p in fit.parents if folder in p.parents or p == fit.parent}
+    for file in (
+        folder / "verdict.txt",
+        *(place / name for place in places for name in _OF_FIT),
+        *ephemeris_files(folder),
+        *(folder / name for name in _OF_SOURCE),
+    ):
+        file.unlink(missing_ok=True)
+    _prune(sorted(places - {folder}, reverse=True))
 
 
 def _prune(folders: list[Path]) -> None:
@@ -50,13 +69,14 @@ def claimed(folder: Path) -> Iterator[Path]:
     with exclusive(folder / LOCK, wait=False) as is_free:
         if not is_free:
             raise InputError(f"{folder}: another analysis is being written here. Give another.")
-        _clear(folder / SCRATCH)  # which keeps the checkpoints
+        for file in (folder / SCRATCH).rglob("[!.]*"):  # all but the checkpoints
+            if file.is_file():
+                file.unlink()
         yield folder / SCRATCH
 
 
 def replace_with(folder: Path, scratch: Path) -> None:
     """The verdict goes first and comes last, so that it never stands beside other fits."""
-    (folder / "verdict.txt").unlink(missing_ok=True)
     _clear(folder)
     files = [file for file in scratch.rglob("[!.]*") if file.is_file()]
     for file in sorted(files, key=lambda file: file == scratch / "verdict.txt"):

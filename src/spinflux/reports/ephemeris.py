@@ -150,12 +150,21 @@ def par_files(
     return {f"ephemeris-{k + 1}.par": par_file(chosen, k, of_par) for k in stretches}
 
 
+def ephemeris_files(folder: Path) -> list[Path]:
+    numbered = (folder / f"ephemeris-{number}.par" for number in range(1, 1000))
+    return [file for file in numbered if file.is_file()]
+
+
+def discard_ephemerides(folder: Path) -> None:
+    for file in ephemeris_files(folder):
+        file.unlink()
+
+
 def describe_ephemerides(
     results: Sequence[Any], of_par: Mapping[str, str], folder: Path
 ) -> list[str]:
     """Write one for each stretch, and return their warnings."""
-    for earlier in folder.glob("ephemeris-*.par"):
-        earlier.unlink()
+    discard_ephemerides(folder)
     found = []
     for name, (text, warnings) in par_files(results, of_par).items():
         write_text(folder / name, text)

@@ -28,6 +28,9 @@ from spinflux.workflow.sources import Source
 
 def _as_written(value: Any) -> Any:
     """As a config would hold it."""
+    is_unit = hasattr(value, "physical_type")
+    if is_unit or isinstance(value, os.PathLike | datetime.date | np.datetime64):
+        return str(value)
     if hasattr(value, "jd1"):  # astropy's Time
         return _as_written(value.tdb.mjd)
     if hasattr(value, "unit") and hasattr(value, "value") and np.ndim(value) == 0:
@@ -36,8 +39,6 @@ def _as_written(value: Any) -> Any:
         return {key: _as_written(item) for key, item in value.items()}
     if isinstance(value, list | tuple) or np.ndim(value):
         return [_as_written(item) for item in value]
-    if isinstance(value, os.PathLike | datetime.date | np.datetime64):
-        return str(value)
     return value.item() if isinstance(value, np.generic | np.ndarray) else value
 
 
@@ -135,6 +136,7 @@ def analyse(
     mapping of columns, and a value with a unit an astropy Quantity. With the same `name` and
     `seed`, the numbers are those of the workflow. docs/notebook.md has the rest.
     """
+    cores, seed = _as_written([cores, seed])
     if not isinstance(cores, int) or cores < 1:
         raise InputError(f"`cores` is {cores!r}. Give a whole number, from 1 on.")
     tables: dict[str, Any] = {}

@@ -17,16 +17,25 @@ from spinflux.reading.epochs.clocks import clock_of, has_reference
 from spinflux.reading.formats.table import Table
 from spinflux.reading.roles.columns import Choice, Columns
 from spinflux.reading.roles.names import meaning, meanings, split_unit
+from spinflux.reading.roles.pairing import candidate_errors
 from spinflux.reading.values.quantity import CGS
 from spinflux.units import factor, plain_signs, split_scale
 
 _IN_UNIT = re.compile(
     r"\b(?:in(?: units? of)?|(?=\w+ (?:since|after) ))\s*(.+?)(?=[,;]| and |\.?$)", re.IGNORECASE
 )
+_FILLERS = re.compile(
+    r"(?i)\b(the|all|and|both|its|their|of|on|is|are|given|listed|quoted|expressed|measured|values?"
+    r"|col(umn)?s?|spin|pulse|x-ray|count|note)\b"
+)
+_OF_ERRORS = re.compile(r"(?i)\b(errors?|uncertaint(y|ies))\b")
+_OF_OTHER_THINGS = re.compile(r"(?i)orbit|binary|periastron|ephemer|deriv|dot\b|exposure|\bbin")
 _FLUX_UNIT = re.compile(r"(?i)(m?crab|cps|(ergs?|kev|counts?|cts?|ph|photons?)\W.*)")
 _LOG = re.compile(r"(?i)(log_?10|log|lg|ln)(?![a-z])")
 _ORIGIN = re.compile(
-    r"(?i)\b(?:(?:T_?0|time zero|origin|day 0|t ?= ?0)\W+(?:is |corresponds to )?|(?:seconds|days) "
+    r"(?i)\b(?:(?:T_?0|time zero|origin|day 0|t ?= ?0)\W+(?:is |corresponds to )?"
+    r"|(?<!\d )(?:seconds|days) "
+    r""
     r"(?:since|after) |(?P<count>M?JD) ?- ?(?=\d{5}))"
     r"(?P<zero>(?:M?JD ?=? ?)?\d[^,;()]*?)\.?(?:[,;)]|$)"
 )
@@ -68,35 +77,59 @@ def _subjects(table: Table, words: str) -> list[int]:
     ]
 
 
+def _certain_subjects(table: Table, words: str, earlier: list[int]) -> list[int]:
+    """Empty if the words say more than which columns, as in "the QPO period" or "P changed"."""
+    found = meanings(table.names, table.units)
+    rest = _FILLERS.sub(" ", _OF_ERRORS.sub(" ", words))
+    if not all(word.isdigit() or _subjects(table, word) for word in re.findall(r"\w+", rest)):
+        return []
+    subjects = _subjects(table, words)
+    if not _OF_ERRORS.search(words):
+        return subjects
+    values = [k for k in subjects if not found[k].is_error] or earlier or range(len(found))
+    errors = (candidate_errors(k, table.names, found, range(len(found)), ()) for k in values)
+    with_values = re.search(r"(?i)\band (their |its )?(err|unc)", words)
+    return sorted({k for own in errors for k in own}) + (subjects if with_values else [])
+
+
+def _kinds(table: Table) -> list[str]:
+    """A bare "error" is of the kind of the column before it."""
+    kinds: list[str] = []
+    for own in meanings(table.names, table.units):
+        kinds.append(kinds[-1] if kinds and own.is_error and not own.base else own.kind)
+    return kinds
+
+
 def _suits(unit: str, kind: str) -> bool:
+    scale, name = split_scale(unit)
     if kind == "time":
         return getattr(clock_of(unit), "zero", None) is not None and " since " in unit
+    if name[:1].isdigit():  # "in 30 days"
+        return False
     if kind in ("period", "frequency"):
         return factor(unit, CGS[kind]) is not None
-    scale, name = split_scale(unit)
     return bool(kind and (_FLUX_UNIT.fullmatch(name) or (scale != 1 and not name)))
 
 
 def _stated_units(table: Table) -> Iterator[tuple[int, str, str]]:
     """A column, the unit that a sentence gives it, and that sentence."""
-    found = meanings(table.names, table.units)
+    kinds = _kinds(table)
     for sentence, described in _sentences(table):
-        if re.search(r"(?i)orbit|deriv|dot\b|exposure|\bbin", sentence):
+        if _OF_OTHER_THINGS.search(sentence):
             continue
         claims, start = [(described, sentence.strip("()[]"))], 0
         for match in _IN_UNIT.finditer(sentence):
-            claims.append(
-                (described or _subjects(table, sentence[start : match.start()]), match[1])
-            )
-            start = match.end()
+            before, start = sentence[start : match.start()], match.end()
+            claims.append((described or _certain_subjects(table, before, claims[-1][0]), match[1]))
         for subjects, unit in claims:
-            yield from ((k, unit, sentence) for k in subjects if _suits(unit, found[k].kind))
+            yield from ((k, unit, sentence) for k in subjects if _suits(unit, kinds[k]))
 
 
 def _with_units(table: Table, given: Mapping[str, str]) -> Table:
     columns, units = Columns(table, {}), list(table.units)
     for column, unit, sentence in _stated_units(table):
-        own, kind = columns.unit(column), columns.meanings[column].kind
+        own, kind = columns.unit(column), _kinds(table)[column]
+        role = kind + "_err" * columns.meanings[column].is_error
         is_dated = has_reference(table) or getattr(clock_of(own), "zero", None) is not None
         if kind == "time" and is_dated:
             continue
@@ -108,10 +141,10 @@ def _with_units(table: Table, given: Mapping[str, str]) -> Table:
                     f"the unit of '{table.names[column]}' is taken from '{sentence[:80]}'.",
                 )
             )
-        elif kind not in given and not math.isclose(factor(unit, own) or 1, 1, rel_tol=1e-3):
+        elif role not in given and not math.isclose(factor(unit, own) or 1, 1, rel_tol=1e-3):
             raise InputError(
                 f"{table.path}: '{table.names[column]}' is in {own}, but the file says "
-                f"'{sentence[:80]}'. Give the right unit, as in `units: {{{kind}: {unit}}}`."
+                f"'{sentence[:80]}'. Give the right unit, as in `units: {{{role}: {unit}}}`."
             )
     for column, text in table.descriptions.items():
         is_log = columns.meanings[column].log or re.search("log|dex", units[column])
@@ -120,11 +153,13 @@ def _with_units(table: Table, given: Mapping[str, str]) -> Table:
     return replace(table, units=units)
 
 
-def _with_origin(table: Table, sentence: str) -> Table:
-    """Durations become dates, if the sentence says from when they count, and no keyword does."""
-    if has_reference(table) or not (origin := _ORIGIN.search(sentence)):
+def _with_origin(table: Table) -> Table:
+    """Durations become dates, if the words give one moment from which they count."""
+    said = (_ORIGIN.search(s) for s, _ in _sentences(table) if not _OF_OTHER_THINGS.search(s))
+    zeros = {f"{origin['count'] or ''} {origin['zero']}".strip() for origin in said if origin}
+    if has_reference(table) or len(zeros) != 1:
         return table
-    columns, zero = Columns(table, {}), f"{origin['count'] or ''} {origin['zero']}".strip()
+    columns, zero = Columns(table, {}), zeros.pop()
     for column in columns.of_kind("time"):
         if (clock := clock_of(columns.unit(column))) and clock.zero is None:
             unit = f"{clock.name} since {zero}"
@@ -137,10 +172,16 @@ def _with_marks(table: Table, sentence: str, described: Sequence[int]) -> Table:
     """Nulls, limits, and columns that are something else than their names suggest."""
     found = meanings(table.names, table.units)
     if null := _NULL.search(sentence):
-        for k in described or [k for k, own in enumerate(found) if own.kind not in ("", "time")]:
+        before, measured = sentence[: null.start()], [own.kind not in ("", "time") for own in found]
+        is_general = not re.search(r"\w", re.sub(r"(?i)\b(a|value|of|note)\b", "", before))
+        for k in described or (
+            np.flatnonzero(measured).tolist() if is_general else _subjects(table, before)
+        ):
             if (values := table.numbers_or_none(k)) is not None and float(null[1]) in values:
-                blanked = np.where(values == float(null[1]), np.nan, values)
-                table = table.adding(table.names[k], blanked, table.units[k])
+                is_null, name = values == float(null[1]), table.names[k]
+                text = f"{null[1]} in '{name}' is taken as not measured, on {table.where(is_null)}."
+                table = table.adding(name, np.where(is_null, np.nan, values), table.units[k])
+                table = table.noting(remark(table.path, text))
     for mark in _LIMIT_MARK.findall(sentence):
         for k in range(len(found)):
             if not found[k].kind and table.is_text(k) and mark.lower() in table.distinct(k):
@@ -165,8 +206,7 @@ def _with_percent_cells(table: Table) -> Table:
 
 def with_words_applied(table: Table, units: Mapping[str, str]) -> Table:
     """`units` are the user's, which settle any doubt. A mission's units are known already."""
-    for sentence, _ in list(_sentences(table)):
-        table = _with_origin(table, sentence)
+    table = _with_origin(table)
     if table.is_standard:
         return table
     table = _with_units(_with_percent_cells(table), units)
@@ -196,7 +236,8 @@ def check_nothing_unheeded(columns: Columns, choice: Choice, units: Mapping[str,
     is_rescaled = bool(is_log) or split_scale(unit)[0] != 1
     for sentence, described in _sentences(table):
         is_about_it = choice.value in (described or _subjects(table, sentence))
-        doubt = is_about_it and not is_rescaled and _RESCALED.search(sentence)
+        is_of_values = is_about_it and not _OF_ERRORS.search(sentence)
+        doubt = is_of_values and not is_rescaled and _RESCALED.search(sentence)
         if not unit and role in _OTHER_UNITS and described in ([], [choice.value]):
             other = rf"(?i)(?<![\w-])((?<!\d )(?:{_OTHER_UNITS[role]})|{_SCALED})(?![\w-])"
             is_row_of_units = max(map(len, re.findall(r"\w+", sentence)), default=0) <= 4
