@@ -34,9 +34,7 @@ _FLUX_UNIT = re.compile(r"(?i)(m?crab|cps|(ergs?|kev|counts?|cts?|ph|photons?)\W
 _LOG = re.compile(r"(?i)(log_?10|log|lg|ln)(?![a-z])")
 _ORIGIN = re.compile(
     r"(?i)\b(?:(?:T_?0|time zero|origin|day 0|t ?= ?0)\W+(?:is |corresponds to )?"
-    r"|(?<!\d )(?:seconds|days) "
-    r""
-    r"(?:since|after) |(?P<count>M?JD) ?- ?(?=\d{5}))"
+    r"|(?<!\d )(?:seconds|days) (?:since|after) |(?P<count>M?JD) ?- ?(?=\d{5}))"
     r"(?P<zero>(?:M?JD ?=? ?)?\d[^,;()]*?)\.?(?:[,;)]|$)"
 )
 _NO_ERROR = re.compile(r"(?i)\b(is|gives) the (change|difference|derivative|significance)\b")
