@@ -1,5 +1,7 @@
-"""`python -m spinflux`, for where the command is not on the path."""
+"""`python -m spinflux`."""
+
+import sys
 
 from spinflux.cli import main
 
-raise SystemExit(main())
+sys.exit(main())

@@ -1,10 +1,10 @@
 """The whole analysis from Python, and that it is the workflow's and the command's."""
 
+import contextlib
 import gzip
 import json
 import shutil
 import warnings
-from pathlib import Path
 
 import matplotlib as mpl
 import numpy as np
@@ -36,15 +36,15 @@ def files_in(folder):
 
 
 @pytest.fixture(scope="module")
-def analysis():
+def analysis(tmp_path_factory):
     frame = pd.read_csv(FILE, comment="#")
     keys = OUTBURST | {"cyclotron_line": 30 * units.keV}
-    settings, files = dict(mpl.rcParams), set(Path().iterdir())
-    with warnings.catch_warnings(record=True) as raised:
+    settings, folder = dict(mpl.rcParams), tmp_path_factory.mktemp("working")
+    with contextlib.chdir(folder), warnings.catch_warnings(record=True) as raised:
         warnings.simplefilter("always")
         made = spinflux.analyse(data=frame, units=UNITS, name="star", cores=2, **keys)
         assert "<img" in made._repr_html_()
-    assert not raised and settings == dict(mpl.rcParams) and files == set(Path().iterdir())
+    assert not raised and settings == dict(mpl.rcParams) and not any(folder.iterdir())
     return made
 
 

@@ -11,12 +11,12 @@ from spinflux.errors import InputError
 from spinflux.files import exclusive
 from spinflux.reports.ephemeris import ephemeris_files
 from spinflux.reports.fit_folder import ALWAYS, FIGURES, OCCASIONAL
-from spinflux.reports.source_folder import OF_FIELD
+from spinflux.reports.source_folder import discard_field
 
 SCRATCH, LOCK = ".unfinished", ".lock"
 _PLOTS = [f"{name}.{kind}" for name in (*FIGURES, "intervals") for kind in ("pdf", "png")]
 _OF_FIT = (*ALWAYS, *OCCASIONAL, *_PLOTS)
-_OF_SOURCE = (*OF_FIELD, "observations.nc", "models.csv", "suspects.csv")
+_OF_SOURCE = ("observations.nc", "models.csv", "suspects.csv")
 
 
 def _is_in_its_place(file: Path, folder: Path) -> bool:
@@ -38,11 +38,11 @@ def fit_files(folder: Path) -> list[Path]:
 
 def _clear(folder: Path) -> None:
     """Remove the analysis that is there, if one is, with its verdict first."""
+    discard_field(folder)  # which would pass for the new analysis's, whatever wrote it
     if not (fits := fit_files(folder)):
         return
     places = {p for fit in fits for p in fit.parents if folder in p.parents or p == fit.parent}
     for file in (
-        folder / "verdict.txt",
         *(place / name for place in places for name in _OF_FIT),
         *ephemeris_files(folder),
         *(folder / name for name in _OF_SOURCE),
