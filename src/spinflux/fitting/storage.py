@@ -2,6 +2,7 @@
 
 import json
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -51,3 +52,12 @@ def open_result(path: PathLike) -> xr.DataTree:
     if version > FORMAT_VERSION:
         raise InputError(f"{path}: its format, {version}, is from a later spinflux. Upgrade.")
     return tree
+
+
+def stored_model(path: PathLike) -> str | None:
+    """The name of a stored fit's model, without reading the fit. None if the file is no fit."""
+    import netCDF4  # only now, since HDF5 must load after its locks are switched off
+
+    with suppress(OSError, AttributeError), netCDF4.Dataset(path) as stored:
+        return stored.model
+    return None

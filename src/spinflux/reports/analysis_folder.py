@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-import netCDF4
-
 from spinflux.errors import InputError
 from spinflux.files import exclusive
+from spinflux.fitting.storage import stored_model
 from spinflux.reports.ephemeris import ephemeris_files
 from spinflux.reports.fit_folder import ALWAYS, FIGURES, OCCASIONAL
 from spinflux.reports.source_folder import discard_field
@@ -24,10 +23,9 @@ def _is_in_its_place(file: Path, folder: Path) -> bool:
     top = folder / file.relative_to(folder).parts[0]
     if top == file:
         return True
-    with suppress(OSError, AttributeError), netCDF4.Dataset(file) as stored:
-        model, name = (re.sub(r"\W", "_", text) for text in (stored.model, top.name))
-        return model == name and not (top / "suspects.csv").exists()
-    return False
+    if (model := stored_model(file)) is None or (top / "suspects.csv").exists():
+        return False
+    return re.sub(r"\W", "_", model) == re.sub(r"\W", "_", top.name)
 
 
 def fit_files(folder: Path) -> list[Path]:
