@@ -18,15 +18,15 @@ from spinflux.fitting.diagnostics.replicas import replicate
 from spinflux.fitting.diagnostics.spectrum import Spectrum, compare, of_innovations
 from spinflux.fitting.magnetosphere.group import check_magnetosphere, magnetosphere_group
 from spinflux.fitting.settings import FitSettings
+from spinflux.models.terms.orbit import FIRST_MJD
 from spinflux.observations import SERIES, Observations
-from spinflux.orbit import Orbit
+from spinflux.orbit import YEAR, Orbit
 from spinflux.star import DAY
 
 REPLICAS, FEWEST_REPLICAS, ROW_REPLICAS = 100, 32, 1_000_000  # a long series gets fewer
 FORECAST_EPOCHS, EPHEMERIS_NODES = 40, 65
-FARTHEST = 1000 * 365.25 * DAY  # from the data, or ten times their span if that is more
+FARTHEST = 1000 * YEAR * DAY  # from the data, or ten times their span if that is more
 MOST_PREDICTIONS = 10_000
-EARLIEST = 37000 * DAY  # 1960
 
 
 def _ephemeris_nodes(data: Observations, settings: FitSettings) -> Array:
@@ -63,7 +63,7 @@ def outlook(likelihood: Likelihood, settings: FitSettings) -> Schedule:
     asked = np.array(settings.predict, dtype=float) * (DAY if data.dated else 1.0)
     if len(asked) > MOST_PREDICTIONS:
         raise InputError(f"`predict` holds more than the limit of {MOST_PREDICTIONS}. Shorten it.")
-    if data.dated and asked.min(initial=np.inf) < EARLIEST < data.time[0]:
+    if data.dated and asked.min(initial=np.inf) < FIRST_MJD * DAY < data.time[0]:
         raise InputError(
             f"`predict` holds {asked.min() / DAY:g}, which is no MJD of an X-ray observation. "
             "Write an MJD, or a whole date such as '2018-01-01'."
@@ -75,7 +75,7 @@ def outlook(likelihood: Likelihood, settings: FitSettings) -> Schedule:
     for key, times in (("predict", asked), ("forecast", ahead), ("ephemeris", nodes)):
         if (np.abs(times - last) > farthest).any():
             raise InputError(
-                f"`{key}` reaches past the limit of {farthest / (365.25 * DAY):.0f} years from the "
+                f"`{key}` reaches past the limit of {farthest / (YEAR * DAY):.0f} years from the "
                 "data. Check its unit; dates are MJDs."
             )
     extra = np.concatenate([asked, nodes, ahead if settings.forecast else []])

@@ -7,7 +7,7 @@ from typing import Any
 from spinflux.files import PathLike, write_text
 from spinflux.fitting.storage import open_result
 from spinflux.reports.constraint import MEASURED, NONE, constraint
-from spinflux.reports.law_fit import LawFit
+from spinflux.reports.law_fit import LawFit, has_fixed_dipole
 from spinflux.reports.markup import as_csv, as_latex, latex_estimate, latex_text
 from spinflux.reports.parameters import Row, parameter_rows, raised
 
@@ -33,7 +33,7 @@ def source_rows(result: Any) -> Iterator[Row]:
         about = result.attrs["name"], result.attrs["model"], result.attrs.get("interval", "")
         found = dict(zip(SOURCE_COLUMNS, (*about, mode, mass, raised(result)), strict=True))
         found["log_evidence"] = round(float(result.summary.log_evidence), 2)
-        if "dimensionless_torque" in result.children:
+        if has_fixed_dipole(result):
             found["constraint"] = constraint([LawFit(result)])
         for row in rows:
             name, known = row["parameter"], row["status"] != "unconstrained"

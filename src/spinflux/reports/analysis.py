@@ -21,7 +21,7 @@ from spinflux.reports.ephemeris import answering, ephemeris_files, par_files
 from spinflux.reports.field import field_rows, line_field
 from spinflux.reports.field_verdict import field_verdict
 from spinflux.reports.fit_folder import describe, figures_of
-from spinflux.reports.law_fit import LawFit
+from spinflux.reports.law_fit import LawFit, has_fixed_dipole
 from spinflux.reports.markup import as_csv
 from spinflux.reports.parameters import Row, model_rows, parameter_rows
 from spinflux.reports.plots.field import field_page
@@ -56,7 +56,7 @@ class Analysis:
     @cached_property
     def _laws(self) -> list[LawFit]:
         whole = (fit for part, fit in self.fits.items() if "/" not in part)
-        return [LawFit(fit) for fit in whole if "dimensionless_torque" in fit.children]
+        return [LawFit(fit) for fit in whole if has_fixed_dipole(fit)]
 
     @cached_property
     def _field_rows(self) -> list[Row]:
@@ -213,7 +213,7 @@ def open_analysis(folder: PathLike) -> Analysis:
         fit = open_result(file)
         part = fit.attrs["model"] if file.parent == folder else file.parent.relative_to(folder)
         # The workflow leaves the folder of a law that the config no longer lists.
-        if not laws or fit.attrs["model"] in laws or "dimensionless_torque" not in fit.children:
+        if not laws or fit.attrs["model"] in laws or not has_fixed_dipole(fit):
             fits[str(part)] = fit
     stored = folder / "observations.nc"
     rows = open_result(stored) if stored.is_file() else next(iter(fits.values())).observed_data

@@ -18,6 +18,7 @@ from spinflux.models.terms.kepler import delay
 from spinflux.models.terms.orbit import removed_orbit
 from spinflux.observations import Observations
 from spinflux.orbit import Orbit
+from spinflux.reports.law_fit import has_fixed_dipole
 from spinflux.reports.prediction_limits import beyond_the_data
 from spinflux.reports.verdict import doubts
 from spinflux.star import DAY
@@ -137,7 +138,7 @@ def par_file(
 
 def answering(results: Sequence[Any]) -> list[Any]:
     """The fits that speak for a source: its fixed-dipole laws, or else its best model."""
-    laws = [result for result in results if "dimensionless_torque" in result.children]
+    laws = [result for result in results if has_fixed_dipole(result)]
     return laws or sorted(results, key=lambda result: float(result.summary.log_evidence))[-1:]
 
 
@@ -151,8 +152,9 @@ def par_files(
 
 
 def ephemeris_files(folder: Path) -> list[Path]:
-    numbered = (folder / f"ephemeris-{number}.par" for number in range(1, 1000))
-    return [file for file in numbered if file.is_file()]
+    numbered = {f"ephemeris-{number}.par": number for number in range(1, 1000)}
+    files = (file for file in folder.glob("ephemeris-*.par") if file.name in numbered)
+    return sorted(filter(Path.is_file, files), key=lambda file: numbered[file.name])
 
 
 def discard_ephemerides(folder: Path) -> None:

@@ -45,3 +45,7 @@ class LawFit:
         """On the slow branch a stronger field gives more torque at the same flux."""
         bright = bright_flux(self.data)
         return self.spin_up(bright, stronger=1.01) > self.spin_up(bright)
+
+
+def has_fixed_dipole(result: Any) -> bool:
+    return "dimensionless_torque" in result.children

@@ -9,7 +9,7 @@ import numpy as np
 from spinflux import notes
 from spinflux.fitting import wording
 from spinflux.reports.constraint import LOWER_LIMIT, MEASURED, UPPER_LIMIT, constraint
-from spinflux.reports.law_fit import LawFit
+from spinflux.reports.law_fit import LawFit, has_fixed_dipole
 from spinflux.reports.parameters import name_of, parameter_rows, raised
 from spinflux.reports.predictions import prediction_warnings
 from spinflux.reports.reversals import switching_in_words
@@ -99,7 +99,7 @@ def _betas(result: Any) -> str:
 
 
 def answer(result: Any) -> str:
-    if "dimensionless_torque" in result.children:
+    if has_fixed_dipole(result):
         law = LawFit(result)
         field = field_in_words(constraint([law]), *np.quantile(law.field, [0.05, 0.5, 0.95]))
         return f"{name_of(result)}: {field}{doubts([result])}."

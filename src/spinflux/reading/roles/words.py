@@ -66,8 +66,8 @@ def _subjects(table: Table, words: str) -> list[int]:
         numbers = (int(number) - 1 for number in re.findall(r"\d+", numbered[1]))
         return [k for k in numbers if 0 <= k < len(found)]
     said = set(re.findall(r"\w+", words))
-    singular = {re.sub("ies$", "y", w.lower()).removesuffix("s").removesuffix("xe") for w in said}
-    kinds = {meaning(w.replace("flu", "flux", w == "flu")).kind for w in singular if len(w) > 2}
+    singular = {re.sub("(?<=x)es$|s$", "", re.sub("ies$", "y", w.lower())) for w in said}
+    kinds = {meaning(w).kind for w in singular if len(w) > 2}
     return [
         k
         for k, own in enumerate(found)
@@ -98,10 +98,14 @@ def _kinds(table: Table) -> list[str]:
     return kinds
 
 
+def _has_origin(unit: str) -> bool:
+    return (clock := clock_of(unit)) is not None and clock.zero is not None
+
+
 def _suits(unit: str, kind: str) -> bool:
     scale, name = split_scale(unit)
     if kind == "time":
-        return getattr(clock_of(unit), "zero", None) is not None and " since " in unit
+        return _has_origin(unit) and " since " in unit
     if name[:1].isdigit():  # "in 30 days"
         return False
     if kind in ("period", "frequency"):
@@ -124,11 +128,11 @@ def _stated_units(table: Table) -> Iterator[tuple[int, str, str]]:
 
 
 def _with_units(table: Table, given: Mapping[str, str]) -> Table:
-    columns, units = Columns(table, {}), list(table.units)
+    columns, units, kinds = Columns(table, {}), list(table.units), _kinds(table)
     for column, unit, sentence in _stated_units(table):
-        own, kind = columns.unit(column), _kinds(table)[column]
+        own, kind = columns.unit(column), kinds[column]
         role = kind + "_err" * columns.meanings[column].is_error
-        is_dated = has_reference(table) or getattr(clock_of(own), "zero", None) is not None
+        is_dated = has_reference(table) or _has_origin(own)
         if kind == "time" and is_dated:
             continue
         if not own or kind == "time":
@@ -161,7 +165,7 @@ def _with_origin(table: Table) -> Table:
     for column in columns.of_kind("time"):
         if (clock := clock_of(columns.unit(column))) and clock.zero is None:
             unit = f"{clock.name} since {zero}"
-            if getattr(clock_of(unit), "zero", None) is not None:
+            if _has_origin(unit):
                 table = table.adding(table.names[column], table.columns[column], unit)
     return table
 

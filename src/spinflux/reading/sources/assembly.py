@@ -15,8 +15,9 @@ from spinflux.reading.fetching import content
 from spinflux.reading.sources import doppler, selection
 from spinflux.reading.sources.luminosity import with_luminosity, with_propeller
 from spinflux.reading.sources.settings import SourceFile, SourceSettings
+from spinflux.star import KILOPARSEC
 
-NEAREST, PARSEC = 100, 3.0856775814913674e18  # pc; cm
+NEAREST, PARSEC = 100, KILOPARSEC / 1000  # pc; cm
 
 
 def _read(own: SourceFile, series: list[str], copies: Mapping[str, Any]) -> Observations:

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 
 from spinflux.arrays import Array
 from spinflux.reports.constraint import LOWER_LIMIT, UPPER_LIMIT, constraint
-from spinflux.reports.law_fit import LawFit
+from spinflux.reports.law_fit import LawFit, has_fixed_dipole
 from spinflux.reports.parameters import free_names, name_of
 from spinflux.reports.plots import style
 
@@ -103,7 +103,7 @@ def corner_figure(result: Any) -> Figure:
     figure = corner_canvas(len(names))
     labels = [text.replace(" (", "\n(") for text in labels]
     draw_corner(figure, shown(posterior), labels, "black", truths=truths)
-    if "dimensionless_torque" in result.children and "b_surface" in names:
+    if has_fixed_dipole(result) and "b_surface" in names:
         legend |= _mark_limit(
             figure.axes[names.index("b_surface") * (len(names) + 1)], LawFit(result)
         )
