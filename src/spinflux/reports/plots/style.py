@@ -19,6 +19,7 @@ BLUE, GREEN, ORANGE, RED = "#0072B2", "#009E73", "#E69F00", "#D55E00"
 PINK, SKY, GREY = "#CC79A7", "#56B4E9", "#8C8C8C"
 CYCLE = (BLUE, ORANGE, GREEN, RED, PINK, SKY, "black", GREY)
 OF_STATE = {"spin": RED, "omega": RED, "q": BLUE, "s": GREEN, "eta": ORANGE, "torque": PINK}
+POSTERIOR = "#5E3C99"  # no state has this colour, and no truth
 TRUTH: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 0.8}
 WIDE_RANGE = 30.0  # values that span more get a logarithmic axis
 
