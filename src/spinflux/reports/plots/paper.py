@@ -1,16 +1,21 @@
 """The paper's six figures."""
 
+import json
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.legend_handler import HandlerTuple
 from matplotlib.lines import Line2D
 
 from spinflux.reports.paper_comparison import DRIVERS, absolute_parameters, headline_names
 from spinflux.reports.parameters import free_names
 from spinflux.reports.plots import style
-from spinflux.reports.plots.posterior import corner_canvas, draw_corner, finish_corner
+from spinflux.reports.plots.posterior import BINS, Legend, corner_canvas, draw_corner, finish_corner
 from spinflux.reports.plots.series import series_label
+
+WIDE_PRIORS = "0.85"  # a light grey
+BIN_DEX = 0.05
 
 
 def _deviation(result: Any, state: str) -> np.ndarray:
@@ -21,12 +26,16 @@ def _deviation(result: Any, state: str) -> np.ndarray:
     return truth[state].values / truth.attrs[f"{state}0"] - 1
 
 
-def _legend(figure: Any, estimate: str) -> None:
-    handles = [
-        Line2D([], [], color=style.BLUE, label=estimate),
-        Line2D([], [], label="injected", **style.TRUTH),
-    ]
-    figure.legend(handles=handles, loc="outside upper center", ncols=2)
+def _legend(figure: Any, states: tuple[str, ...], estimate: str) -> None:
+    colours = tuple(Line2D([], [], color=style.state_colour(state)) for state in states)
+    figure.legend(
+        [colours, Line2D([], [], **style.TRUTH)],
+        [estimate, "injected"],
+        handler_map={tuple: HandlerTuple(ndivide=None, pad=0)},
+        handlelength=3,
+        loc="outside upper center",
+        ncols=2,
+    )
 
 
 @style.styled()
@@ -45,13 +54,14 @@ def tracking_figure(result: Any) -> Figure:
         axis.plot(data.time, _deviation(result, state), **style.TRUTH)
         axis.set_ylabel(f"${symbol}_1$")
     axes[-1].set_xlabel("$t$ (s)")
-    _legend(figure, "Kalman filter at the peak, ±1σ (coloured)")
+    _legend(figure, ("spin", *DRIVERS), "Kalman filter at the likelihood's peak, ±1σ")
     figure.align_ylabels()
     return figure
 
 
 @style.styled()
 def corner_figure(narrow: Any, wide: Any) -> Figure:
+    """One posterior fills the panels, as in the paper. The other shows what its priors hide."""
     names = free_names(narrow)
     own = {
         "sigma_q": (r"\sigma_{QQ}", "g s-3/2"),
@@ -68,15 +78,35 @@ def corner_figure(narrow: Any, wide: Any) -> Figure:
         np.log10(list(absolute_parameters(values, names).values())).T
         for values in (wide.posterior, narrow.posterior, narrow.truth.attrs)
     )
-    ends = np.quantile(np.concatenate([behind, front]), [0.001, 0.999], axis=0).T
-    options = {"range": [(low - 0.1, high + 0.1) for low, high in ends]}
+    low, high = np.quantile(front, [0.002, 0.998], axis=0)
+    ends = np.array([np.minimum(low, truth[0]) - 0.1, np.maximum(high, truth[0]) + 0.1]).T
     figure, labels = corner_canvas(len(names)), [text.replace(" (", "\n(") for text in labels]
-    draw_corner(figure, behind, labels, style.ORANGE, **options)
-    draw_corner(figure, front, labels, "black", truths=truth[0], **options)
-    for axis in figure.axes[:: len(names) + 1]:
-        axis.autoscale(axis="y")  # to the taller of the two histograms
-    legend = {"priors near the injection (68%, 95%)": "black", "wide priors": style.ORANGE}
-    return finish_corner(figure, legend | {"injected": style.BLUE})
+    draw_corner(figure, front, labels, truth[0], range=ends)
+    for axis, values, shown in zip(figure.axes[:: len(names) + 1], behind.T, ends, strict=True):
+        counts, edges = np.histogram(values, BINS, shown)
+        # Per draw of the whole posterior, so that mass outside the panel is seen to be missing.
+        density = counts / (len(values) * np.diff(edges))
+        axis.stairs(density, edges, fill=True, color=WIDE_PRIORS, zorder=0)
+        axis.set_ylim(0, max(axis.get_ylim()[1], 1.1 * density.max()))
+    legend: Legend = {
+        "posterior under narrow priors (68%, 95%)": {"color": style.POSTERIOR},
+        "the same data under wide priors": {"color": WIDE_PRIORS, "linewidth": 9},
+        "injected": style.TRUTH,
+    }
+    return finish_corner(figure, legend)
+
+
+def _mark_pile_up(axis: Any, ensemble: Any, name: str, colour: str) -> None:
+    """Peaks that the prior's lower edge has stopped would pass for a second mode."""
+    priors = json.loads(ensemble.attrs.get("config", "{}")).get("fit", {}).get("priors", {})
+    prior = priors.get(name)
+    edge = prior.get("log_uniform", [None])[0] if isinstance(prior, dict) else None
+    if not isinstance(edge, float):
+        return
+    count = int((np.log10(ensemble.estimate.sel(parameter=name) / edge) < BIN_DEX / 2).sum())
+    if count > max(2, 0.05 * ensemble.sizes["realization"]):
+        text, top = f"{count} peaks on\nthe prior's edge", (np.log10(edge) + BIN_DEX, count)
+        axis.annotate(text, top, (4, 0), textcoords="offset points", va="top", color=colour)
 
 
 @style.styled()
@@ -86,16 +116,18 @@ def ensemble_figure(ensemble: Any, outliers_below: float) -> Figure:
     for axis, (kind, (symbol, unit)) in zip(axes, kinds.items(), strict=True):
         names = [f"{kind}_{d}" for d in DRIVERS if f"{kind}_{d}" in ensemble.parameter]
         logs = np.log10(ensemble.estimate.sel(parameter=names))
-        bins = np.arange(float(logs.min()) - 0.1, float(logs.max()) + 0.15, 0.05)
+        bins = np.arange(float(logs.min()) - 2.5 * BIN_DEX, float(logs.max()) + 0.15, BIN_DEX)
         for name in names:
             driver, values = name.split("_")[1], logs.sel(parameter=name)
             colour, text = style.state_colour(driver), f"$A = {DRIVERS[driver]}$"
             if kind == "sigma":
-                text += f": {int((10**values < outliers_below).sum())} below {outliers_below:g}"
+                text += f": {int((10**values < outliers_below).sum())} below "
+                text += style.powers_raised(f"{outliers_below:.0e}").replace(r"$1\times", "$")
             axis.hist(values, bins, color=colour, alpha=0.35, label=text)
             axis.hist(values, bins, color=colour, histtype="step")
             truth = np.log10(np.median(ensemble.truth.sel(parameter=name)))
             axis.axvline(truth, color=colour, linestyle="--")
+            _mark_pile_up(axis, ensemble, name, colour)
         axis.set(xlabel=style.label(symbol, unit, log=True), ylabel="realizations")
         axis.legend(loc="upper left")
     failed = ensemble.attrs["not_converged"]
@@ -111,16 +143,21 @@ def _posterior_panel(canvas: Any, result: Any, names: list[str]) -> None:
         ends = [
             (min(*c, t) - 0.02, max(*c, t) + 0.02) for c, t in zip(points.T, truths, strict=True)
         ]
-        draw_corner(canvas, points, labels, "black", truths=truths, range=ends)
+        draw_corner(canvas, points, labels, truths, range=ends)
         for axis in canvas.axes:
             axis.xaxis.set_label_coords(0.5, -0.24)
             axis.yaxis.set_label_coords(-0.28, 0.5)
-        handle = Line2D([], [], color=style.BLUE, label="injected")
-        canvas.legend(handles=[handle], loc="center", bbox_to_anchor=(0.78, 0.78))
+        handles = [
+            Line2D([], [], color=style.POSTERIOR, label="posterior (68%, 95%)"),
+            Line2D([], [], label="injected", **style.TRUTH),
+        ]
+        canvas.legend(handles=handles, loc="center", bbox_to_anchor=(0.78, 0.78))
         return
     axis = canvas.subplots()
-    axis.hist(points[:, 0], 40, density=True, histtype="step", color="black", label="posterior")
-    axis.axvline(truths[0], color=style.BLUE, label="injected")
+    axis.hist(
+        points[:, 0], 40, density=True, histtype="step", color=style.POSTERIOR, label="posterior"
+    )
+    axis.axvline(truths[0], label="injected", **style.TRUTH)
     axis.set(xlabel=labels[0], ylabel="probability density (per dex)")
     axis.locator_params("x", nbins=5)
     axis.legend()
@@ -144,7 +181,7 @@ def nonlinear_figure(result: Any) -> Figure:
         axis.plot(data.time, result.truth[name], **style.TRUTH)
         axis.set_ylabel(style.label_of(result.states[name]))
     axes[-1].set_xlabel("$t$ (s)")
-    _legend(left, "smoothed median and 90% band (coloured)")
+    _legend(left, ("omega", second_state), "smoothed median and 90% band")
     left.align_ylabels()
     _posterior_panel(right, result, headline_names(result))
     return figure

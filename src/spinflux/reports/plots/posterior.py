@@ -15,16 +15,19 @@ from spinflux.reports.law_fit import LawFit, has_fixed_dipole
 from spinflux.reports.parameters import free_names, name_of
 from spinflux.reports.plots import style
 
-CONTOURS = (0.68, 0.95)
+CONTOURS, BINS = (0.68, 0.95), 30
 ALWAYS_SHOWN = ("b_surface", "xi", "torque_factor", "l_reversal")
 SIDE_BY_SIDE = ("mu", "q0", "q_mean", "s0", "s_mean", "eta0", "eta_mean", "tau_q", "rms_q")
 
+Legend = dict[str, dict[str, Any]]  # each entry's text, and the look of its line
+
 
 def draw_corner(
-    figure: Any, points: Array, labels: Sequence[str], colour: str, **options: Any
+    figure: Any, points: Array, labels: Sequence[str], truths: Any = None, **options: Any
 ) -> None:
     import corner  # slow, since it imports ArviZ where that is installed
 
+    colour = style.POSTERIOR
     logging.disable(logging.WARNING)  # corner complains of contours that few points define
     with warnings.catch_warnings():  # a figure's own layout may overrule corner's margins
         warnings.filterwarnings("ignore", "This figure was using a layout engine")
@@ -33,7 +36,7 @@ def draw_corner(
             fig=figure,
             labels=labels,
             color=colour,
-            bins=30,
+            bins=BINS,
             smooth=1.0,
             levels=CONTOURS,
             plot_datapoints=False,
@@ -41,13 +44,14 @@ def draw_corner(
             fill_contours=True,
             no_fill_contours=True,
             max_n_ticks=4,
-            truth_color=style.BLUE,
             hist_kwargs={"density": True, "color": colour, "linewidth": 1.3},
             contour_kwargs={"linewidths": 0.7},
             contourf_kwargs={"colors": [(colour, alpha) for alpha in (0.0, 0.2, 0.45)]},
             **options,
         )
     logging.disable(logging.NOTSET)
+    if truths is not None:
+        corner.overplot_lines(figure, truths, **style.TRUTH)
 
 
 def corner_canvas(count: int) -> Figure:
@@ -55,20 +59,20 @@ def corner_canvas(count: int) -> Figure:
     return Figure(figsize=(side, side))
 
 
-def finish_corner(figure: Figure, legend: dict[str, str]) -> Figure:
+def finish_corner(figure: Figure, legend: Legend) -> Figure:
     margin = 1.15 / figure.get_figwidth()
     figure.subplots_adjust(margin, margin, 1 - margin / 4, 1 - margin / 2, 0.06, 0.06)
     for axis in figure.axes:
         for own, place in ((axis.xaxis, (0.5, -0.36)), (axis.yaxis, (-0.36, 0.5))):
             own.set_label_coords(*place)
             own.label.set_fontsize(13)
-    handles = [Line2D([], [], color=colour, label=text) for text, colour in legend.items()]
+    handles = [Line2D([], [], label=text, **look) for text, look in legend.items()]
     if handles:
         figure.legend(handles=handles, loc="upper right", bbox_to_anchor=(0.97, 0.92), fontsize=13)
     return figure
 
 
-def _mark_limit(axis: Any, law: LawFit) -> dict[str, str]:
+def _mark_limit(axis: Any, law: LawFit) -> Legend:
     """Return the legend's entry, if the field is a limit."""
     if (kind := constraint([law])) not in (UPPER_LIMIT, LOWER_LIMIT):
         return {}
@@ -76,7 +80,7 @@ def _mark_limit(axis: Any, law: LawFit) -> dict[str, str]:
     axis.axvline(ends[0], color=style.RED)
     arrow, place = {"arrowstyle": "->", "color": style.RED, "shrinkA": 0}, ("data", "axes fraction")
     axis.annotate("", (ends[1], 0.3), (ends[0], 0.3), place, place, arrowprops=arrow)
-    return {f"{kind.replace('_', ' ')} (95%)": style.RED}
+    return {f"{kind.replace('_', ' ')} (95%)": {"color": style.RED}}
 
 
 @style.styled()
@@ -97,12 +101,13 @@ def corner_figure(result: Any) -> Figure:
         return np.array([np.log10(c) if log else c for c, log in zip(columns, logs, strict=True)]).T
 
     labels = [style.label_of(posterior[n], log) for n, log in zip(names, logs, strict=True)]
-    legend, truths = {"posterior (68%, 95%)": "black"} if names[1:] else {}, None
+    legend: Legend = {"posterior (68%, 95%)": {"color": style.POSTERIOR}} if names[1:] else {}
+    truths = None
     if "truth" in result.children:
-        truths, legend["injected"] = shown(result.truth.attrs)[0], style.BLUE
+        truths, legend["injected"] = shown(result.truth.attrs)[0], style.TRUTH
     figure = corner_canvas(len(names))
     labels = [text.replace(" (", "\n(") for text in labels]
-    draw_corner(figure, shown(posterior), labels, "black", truths=truths)
+    draw_corner(figure, shown(posterior), labels, truths)
     if has_fixed_dipole(result) and "b_surface" in names:
         legend |= _mark_limit(
             figure.axes[names.index("b_surface") * (len(names) + 1)], LawFit(result)
