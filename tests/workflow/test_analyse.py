@@ -20,6 +20,8 @@ from running import CHEAP, snakemake
 import spinflux
 from spinflux.cli import main
 from spinflux.files import exclusive
+from spinflux.fitting.storage import save
+from spinflux.reports.field import field_rows
 from spinflux.workflow import analysing
 from spinflux.workflow.schema import load_yaml
 
@@ -115,6 +117,32 @@ def test_the_command_gives_them_too_and_a_folder_holds_one_analysis(tmp_path, ca
         "backup/interval-1/fit.nc",
         "linear/fit.nc",
     } <= files_in(out) and "fit.nc" not in files_in(out)
+
+
+def test_the_command_stores_a_fit_and_works_out_its_field_once(tmp_path, monkeypatch):
+    calls = []
+
+    def counted(name, real):
+        return lambda *given: calls.append((name, given[-1])) or real(*given)
+
+    for module in ("workflow.fit_step", "reports.analysis"):
+        monkeypatch.setattr(f"spinflux.{module}.save", counted("save", save))
+    for module in ("reports.source_folder", "reports.analysis"):
+        monkeypatch.setattr(f"spinflux.{module}.field_rows", counted("rows", field_rows))
+    keys = OUTBURST | {"data": str(FILE), "units": UNITS, "models": ["ho"]}
+    assert fit_command(out := tmp_path / "out", **keys) == 0
+    assert sum(str(last).endswith("fit.nc") for _, last in calls) == 1
+    assert sum(name == "rows" for name, _ in calls) == 1
+    assert {"fit.nc", "field.csv"} <= files_in(out) and not (out / "ho").exists()
+
+
+def test_a_fit_whose_checks_crash_is_kept_and_says_so(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("spinflux.fitting.fit.KEEP_UNEXAMINED", True)
+    monkeypatch.setattr("spinflux.fitting.fit.examine", lambda *_: 1 / 0)
+    assert fit_command(out := tmp_path / "out") == 1
+    assert f"{out / 'fit.nc'}: The posterior is kept" in capsys.readouterr().err
+    assert "it could not be checked" in (out / "verdict.txt").read_text()
+    assert spinflux.open_result(out / "fit.nc").posterior.gamma_omega.std() > 0
 
 
 def test_values_of_pandas_numpy_and_astropy_are_written_as_in_a_config():

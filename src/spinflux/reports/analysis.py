@@ -23,7 +23,7 @@ from spinflux.reports.field_verdict import field_verdict
 from spinflux.reports.fit_folder import describe, figures_of
 from spinflux.reports.law_fit import LawFit, has_fixed_dipole
 from spinflux.reports.markup import as_csv
-from spinflux.reports.parameters import Row, model_rows, parameter_rows
+from spinflux.reports.parameters import Row, model_rows, parameter_rows, raised
 from spinflux.reports.plots.field import field_page
 from spinflux.reports.plots.posterior import intervals_figure
 from spinflux.reports.plots.style import save_figure, styled
@@ -144,21 +144,25 @@ class Analysis:
         with analysis_folder.claimed(folder := Path(folder).expanduser()) as scratch:
             self.write(folder, scratch)
 
+    def _store(self, scratch: Path, flat: bool) -> dict[str, Any]:
+        """Return the fits by their folders."""
+        save(self.observations.to_dataset(), scratch / "observations.nc", self._reading)
+        for part, fit in self.fits.items():
+            if not (file := scratch / part / "fit.nc").exists():  # `spinflux fit` stores as it goes
+                save(fit, file)
+        if flat and len(self.fits) == 1:
+            file.replace(scratch / "fit.nc")
+            return {"": fit}
+        return self.fits
+
     def write(self, folder: Path, scratch: Path, flat: bool = False) -> None:
         """Into a folder that is claimed. With `flat`, a lone fit gets no folder of its own."""
-        fits = {"": next(iter(self.fits.values()))} if flat and len(self.fits) == 1 else self.fits
-        for part, fit in fits.items():
-            save(fit, scratch / part / "fit.nc")
-        for part in self.fits.keys() - fits.keys():
-            (scratch / part / "fit.nc").unlink(missing_ok=True)
-        save(self.observations.to_dataset(), scratch / "observations.nc", self._reading)
-        if unexamined := [
-            part for part, fit in fits.items() if "innovation" not in fit.diagnostics
-        ]:
+        fits = self._store(scratch, flat)
+        if unexamined := [part for part, fit in fits.items() if "unexamined" in raised(fit)]:
             for part, fit in fits.items():  # the posteriors are kept all the same
                 write_text(scratch / part / "verdict.txt", verdict(fit))
             analysis_folder.replace_with(folder, scratch)
-            describe(fits[unexamined[0]], folder / unexamined[0])
+            describe(fits[unexamined[0]], folder / unexamined[0])  # which raises its failure
         for part, fit in fits.items():
             describe(fit, scratch / part)
         for model, parts in self._intervals().items():
@@ -167,7 +171,8 @@ class Analysis:
         if len({part.split("/")[0] for part in fits}) > 1:
             write_text(scratch / "models.csv", as_csv(model_rows(list(fits.values()))))
         if self._laws:
-            describe_field([law.result for law in self._laws], self._cyclotron_line, scratch)
+            text = describe_field([law.result for law in self._laws], self._cyclotron_line, scratch)
+            self._texts.setdefault("verdict.txt", self._interruption + text)
         for name, text in self._texts.items():
             write_text(scratch / name, text)
         if self._unfinished:
