@@ -1,0 +1,70 @@
+"""One simulated outburst, written under the names and in the layouts that the manual speaks of."""
+
+import functools
+
+import numpy as np
+import pandas as pd
+from astropy.io import fits
+from astropy.table import Table
+from helpers import outburst
+
+from spinflux.star import DAY
+
+KPC = 3.0857e21  # cm
+PAR = "BINARY BT\nPB 27.7\nA1 115.5\nECC 0.1\nOM 286\nT0 58103\n"
+
+
+@functools.cache
+def _rows(first_mjd=58060, distance_kpc=5.2, conversion=1.5e-8):
+    data = outburst().observations
+    scale = 4 * np.pi * (distance_kpc * KPC) ** 2 * conversion
+    columns = {"mjd": first_mjd + data.time / DAY, "frequency": 1 / data.period}
+    columns["frequency_err"] = data.period_err / data.period**2
+    return pd.DataFrame(columns | {"rate": data.flux / scale, "error": data.flux_err / scale})
+
+
+def _spin(rows):
+    return rows[["mjd", "frequency", "frequency_err"]].to_csv(index=False)
+
+
+def _maxi(rows):
+    bands = [part for share in (1, 0.2, 0.5, 0.3) for part in (share * rows.rate, rows.error)]
+    return pd.concat([rows.mjd, *bands], axis=1).to_csv(sep=" ", header=False, index=False)
+
+
+def _bat(rows):
+    columns = {"TIME": rows.mjd.astype(int), "RATE": rows.rate, "ERROR": rows.error, "DATA_FLAG": 0}
+    return "# " + pd.DataFrame(columns).drop_duplicates("TIME").to_csv(sep=" ", index=False)
+
+
+def _authors(rows):
+    columns = {"Time": rows.mjd * DAY, "F0": rows.frequency, "F0Err": rows.frequency_err}
+    return pd.DataFrame(columns | {"PulsedFlux": rows.rate}).to_csv()
+
+
+def _gbm(rows, path):
+    history = {"BARYTIME": rows.mjd, "DETECTED": np.ones(len(rows), int)}
+    history |= {"FREQUENCY": rows.frequency, "FREQUENCY_ERR": rows.frequency_err}
+    history |= {"AMPLITUDE": rows.rate, "AMPSIG": rows.error}
+    tables = (Table({"BINARY": ["Y"]}), Table(history, meta={"EXTNAME": "PSR_HIST"}))
+    fits.HDUList([fits.PrimaryHDU(), *map(fits.table_to_hdu, tables)]).writeto(path)
+
+
+def write_stand_ins(folder):
+    rows, later = _rows(), _rows(59940, 2.44, 1.2e-7)
+    table = {"MJD": rows.mjd, "P (ms)": 1e3 / rows.frequency, "e_P": 0.01, "HR": 0.5}
+    texts = {
+        "data/swiftj0243/gbm.csv": _spin(rows),
+        "data/swiftj0243/maxi.dat": _maxi(rows),
+        "data/rxj0440/gbm-detections.csv": _spin(later),
+        "data/rxj0440/bat.dat": _bat(later),
+        "data/4u1626/gbm.csv": _authors(rows),
+        "spin.csv": _spin(rows),
+        "bat.lc.txt": _bat(_rows(conversion=1.1e-7)),
+        "table.csv": pd.DataFrame(table).to_csv(index=False),
+        "pulsar.par": PAR,
+    }
+    for name, text in texts.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+    _gbm(rows, folder / "gbm.fits.gz")
