@@ -58,9 +58,9 @@ def test_links_lead_somewhere(page):
 
 @pytest.fixture
 def study(tmp_path, monkeypatch):
-    lay_out(tmp_path)
-    write_stand_ins(tmp_path)
-    monkeypatch.chdir(tmp_path)
+    lay_out(folder := tmp_path / "study")
+    write_stand_ins(folder)
+    monkeypatch.chdir(folder)
 
 
 def dry_run(words, capfd):

@@ -2,18 +2,19 @@
 #   snakemake --cores 2 sources --configfile config/examples/4u1626.yaml
 sources:
   4U 1626-67:
-    # GBM's own file needs only its path, as in `data: data/4u1626/4u1626.fits.gz`. Ours is a table
-    # from OlearyJoe/NS_PE_POnly on GitHub, which states no units and no errors of the flux.
+    # With a light curve of the total flux, write `spin` in place of `data`, and add
+    # `flux: {file: FILE, conversion: ...}` with that curve's own conversion.
     data:
-      file: data/4u1626/gbm.csv
+      file: data/4u1626/gbm.csv # Fermi GBM
+      conversion: 10 # the bolometric flux over the pulsed flux; our estimate from its usual luminosity
+      conversion_err: 50%
+      # Remove these two for GBM's own .fits.gz. Ours is a table from OlearyJoe/NS_PE_POnly on
+      # GitHub, which states no units and no errors of the flux.
       units: {time: s since MJD 0, flux: keV/cm2/s}
       errors: {flux: fit}
-    # With a light curve of the total flux, write `spin` in place of `data`, and add `flux: FILE`.
     orbit_corrected: true
     mask: [duplicates, small_errors]
     distance: 7 kpc
     distance_err: 2 kpc
-    conversion: 10 # the bolometric flux over the pulsed flux; our estimate from its usual luminosity
-    conversion_err: 50%
     cyclotron_line: 37 keV
     models: [dipole]
