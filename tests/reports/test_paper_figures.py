@@ -5,6 +5,7 @@ import pytest
 import xarray as xr
 
 from spinflux.reports.plots.paper import ensemble_figure
+from spinflux.reports.plots.posterior import corner_canvas, draw_corner
 
 TRUTH = {"gamma_q": 1e-7, "gamma_s": 3e-7, "sigma_q": 3e-5, "sigma_s": 5e-5}
 
@@ -29,3 +30,13 @@ def test_peaks_on_a_priors_edge_are_counted_in_the_figure():
 )
 def test_no_other_peaks_are(prior):
     assert notes_on(prior, 7) == []
+
+
+@pytest.mark.parametrize("count", [1, 3])
+def test_a_corner_plot_marks_each_truth(count):
+    truths, figure = np.arange(count) + 10.0, corner_canvas(count)
+    points = np.random.default_rng(1).normal(truths, 1, (500, count))
+    draw_corner(figure, points, ["x"] * count, truths)
+    panels = np.reshape(figure.axes, (count, count))
+    assert [panel.lines[-1].get_xdata()[0] for panel in panels.diagonal()] == list(truths)
+    assert all(panel.lines[-1].get_ydata()[0] == truths[-1] for panel in panels[-1, :-1])

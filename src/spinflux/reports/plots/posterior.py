@@ -22,6 +22,16 @@ SIDE_BY_SIDE = ("mu", "q0", "q_mean", "s0", "s_mean", "eta0", "eta_mean", "tau_q
 Legend = dict[str, dict[str, Any]]  # each entry's text, and the look of its line
 
 
+def _mark_truths(figure: Any, truths: Sequence[float]) -> None:
+    """corner's own lines fail on a lone panel."""
+    for k, axis in enumerate(figure.axes):
+        row, column = divmod(k, len(truths))
+        if row >= column:
+            axis.axvline(truths[column], **style.TRUTH)
+        if row > column:
+            axis.axhline(truths[row], **style.TRUTH)
+
+
 def draw_corner(
     figure: Any, points: Array, labels: Sequence[str], truths: Any = None, **options: Any
 ) -> None:
@@ -51,7 +61,7 @@ def draw_corner(
         )
     logging.disable(logging.NOTSET)
     if truths is not None:
-        corner.overplot_lines(figure, truths, **style.TRUTH)
+        _mark_truths(figure, truths)
 
 
 def corner_canvas(count: int) -> Figure:
