@@ -51,8 +51,10 @@ def test_a_cds_table_with_logarithms_and_limits(read):
 58701 <35.0
 """
     )
-    np.testing.assert_allclose([data.flux, data.flux_err], [[1e37, 1e35], [2.302585e36, 1e35 / 3]])
-    assert data.is_limit.tolist() == [False, True] and "90% error" in data.notes[-1]
+    np.testing.assert_allclose(
+        [data.flux, data.flux_err], [[1e37, 1e35], [1.399872e36, 1e35 / 3]], 1e-6
+    )
+    assert data.is_limit.tolist() == [False, True] and "divided by 1.645" in " ".join(data.notes)
 
 
 DELUXE = r"""\begin{deluxetable*}{lccc}

@@ -48,6 +48,7 @@ SPIN = [  # each starts with 208.04 ± 0.02 s at MJD 58700.25
     "MJD,P,err_p,err_m\n58700.25,208.04,0.03,0.01\n",
     "MJD,P,L,e_P,e_L\n58700.25,208.04,1e37,0.02,1e36\n",
     "MJD,P,P_err (3σ)\n58700.25,208.04,0.06\n",
+    "# Errors are at 90% confidence.\nMJD,P,err\n58700.25,208.04,0.032897073\n",
     "MJD,P,P_err90\n58700.25,208.04,0.032897073\n",
     "MJD,P,P_err\nd,s,90% c.l.\n58700.25,208.04,0.032897073\n",
     *(
@@ -202,7 +203,6 @@ WARNED = {
     rows("MJD,P,err", *["208,0.1"] * 3, "104,0.1", *["208,0.1"] * 3): "harmonic",
     rows("MJD,rate,err,quality", "2,1,0", "2,1,4"): "whatever 'quality' says",
     rows("MJD,rate,err,instrument", "2,1,XRT", "2,1,NICER"): "on one scale",
-    rows("# Errors are at 90% confidence.\nMJD,P,err", "208,1"): "taken as 1σ",
     rows("MJD,P,err,tstart,tstop", "208,1,58000,58001"): "start and stop are not used",
     rows("when,Time (ks),P,err", "21,5,1", "18,5,1", "40,5,1"): "'when' seems to hold dates",
     rows("MJD_start,P,err", "208,1"): "stands for the time",

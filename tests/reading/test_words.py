@@ -115,9 +115,12 @@ def test_a_hint_works_when_it_is_followed(read, text):
     )
 
 
-def test_limits_that_only_a_comment_speaks_of_are_warned_of(read):
-    data = read(f"# Faint rows are upper limits\nMJD,rate,error\n{body(MJD, PERIOD, PERIOD / 9)}")
-    assert any(note.is_warning and "taken as a detection" in note for note in data.notes)
+def test_limits_that_only_a_comment_speaks_of_stop_the_read(read):
+    table = f"MJD,rate,error\n{body(MJD, PERIOD, PERIOD / 9)}"
+    with pytest.raises(spinflux.InputError, match=r"taken as a detection.*Write <"):
+        read(f"# Faint rows are upper limits\n{table}")
+    assert read(f"# Faint rows are upper limits\n{table}59400,<0.1,\n").is_limit.sum() == 1
+    assert read(f"# Upper limits are omitted\n{table}").is_limit is None
 
 
 @pytest.mark.parametrize("names", ["P (s),P_err", "P (s),error"])
@@ -205,3 +208,74 @@ def test_what_cannot_be_meant_is_refused():
     assert data.calibration["conversion_err"] == 1
     with pytest.raises(spinflux.InputError, match="no flux is positive"):
         check_fit(replace(data, flux=-data.flux), settings)
+
+
+BOTH = "MJD,P,P_err,flux,flux_err\n" + body(MJD, PERIOD, PERIOD / 1e3, PERIOD, PERIOD / 10)
+
+
+@pytest.mark.parametrize(
+    ("comment", "sigmas"),
+    [
+        ("All uncertainties are quoted at the 90 per cent confidence level", (1.645, 1.645)),
+        ("Flux errors are two sigma", (1, 2)),
+        ("Errors are 90%. Period errors are 1 sigma", (1, 1.645)),
+        ("Errors are 1σ for the periods and 3σ for the fluxes", (1, 3)),
+        ("Errors are 2σ, and upper limits 3σ if marked by <", (2, 2)),
+        ("Errors are given at the\n# 95% confidence level", (1.96, 1.96)),
+        ("Detections above the 3σ level", (1, 1)),
+    ],
+)
+def test_a_confidence_level_reaches_the_errors_that_it_names(read, comment, sigmas):
+    data = read(f"# {comment}\n{BOTH}")
+    found = [1e-3 * data.period[0] / data.period_err[0], data.flux[0] / data.flux_err[0] / 10]
+    assert found == pytest.approx(sigmas, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("text", "cure"),
+    [
+        ("# Errors are 90%, except for the period\n" + BOTH, "period_err: 90%"),
+        ("# Flux errors are 2 sigma\n" + BOTH.replace("flux_err", "flux_err (90%)"), "flux_err"),
+        ("# confidence = 0.9\n" + BOTH, "period_err: 90%"),
+        (BOTH + "# Errors are 90%\n59400,0.143,1e-4,1,0.1\n", "period_err: 90%"),
+        ("# frequency in mHz, error in microHz\nMJD,nu,error\n58700,5,0.1", "frequency_err"),
+        ("# Relative errors\n" + BOTH, "period_err: UNIT"),
+        ("# Period minus 208.5 s\n" + BOTH, "undo any offset"),
+        ("# A spin period of 0.143 is missing from the catalogue\n" + BOTH, "Leave such cells"),
+        ("# Dates are in local time\nDate,P,err\n2019-08-05T09:00,5,0.1", "in UTC"),
+    ],
+)
+def test_words_that_are_not_certain_stop_the_read(read, text, cure):
+    with pytest.raises(spinflux.InputError, match=f"but the file says.*{cure}"):
+        read(text)
+
+
+def test_an_exposures_unit_and_a_time_scale_may_stand_in_a_comment(read):
+    data = read("# Exposures are in ks. Times are in TAI\nMJD,counts,error,exposure\n58700,40,6,2")
+    assert (data.flux, data.flux_err, data.time) == (0.02, 0.003, 58700 * 86400 + 32.184)
+
+
+def test_a_flag_that_a_comment_defines_is_not_any_column_with_that_value(read):
+    data = read("# 1 = upper limit\nObs,MJD,rate,err,Flag\n1,58700,4,1,0\n2,58701,3,1,1")
+    assert data.is_limit.tolist() == [False, True]
+
+
+def test_a_footnote_marks_limits_or_is_warned_of(read):
+    rows = r"58700 & $4\pm1$\tablenotemark{a} \\ 58701 & 3\tablenotemark{b}"
+    notes = r"\tablenotetext{a}{Piled up.} \tablenotetext{b}{The $3\sigma$ upper limit.}"
+    data = read(rf"\begin{{tabular}}{{cc}} MJD & Rate \\ {rows} \end{{tabular}} {notes}")
+    assert data.is_limit.tolist() == [False, True] and data.flux.tolist() == [4, 3]
+    assert ["Piled up" in note for note in data.notes if note.is_warning] == [True]
+
+
+def test_the_account_tells_what_each_step_did(tmp_path, capsys):
+    comments = "# Period in s. -7 means no data. Errors are 90%\n"
+    (spin := tmp_path / "spin").write_text(comments + BOTH.replace("P,", "P (s),"))
+    table = QTable({"TIME": MJD - 59000, "RATE": PERIOD, "ERROR": PERIOD / 9, "QUALITY": MJD % 2})
+    table.meta = {"MJDREF": 59000.0, "TIMEUNIT": "d", "OBSERVER": "Someone"}
+    table.write(flux := tmp_path / "flux.fits")
+    assert main(["read", str(spin), "--flux", str(flux), "--account"]) == 0
+    said = capsys.readouterr().err
+    assert said.count("applied") == 1 and "'Errors are 90%': applied, as a confidence" in said
+    assert re.search("'OBSERVER = Someone': .*harmless", said) and "= 59000.0': used" in said
+    assert "'QUALITY': not used, and warned of" in said

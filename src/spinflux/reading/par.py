@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from spinflux.errors import InputError
 from spinflux.orbit import YEAR, Orbit
 from spinflux.reading.epochs.scales import TCB_RATE, tcb_to_tdb
-from spinflux.reading.fetching import content
+from spinflux.reading.fetching import content, load
 from spinflux.star import DAY
 
 MODELS = ("BT", "DD", "ELL1")
@@ -274,7 +274,7 @@ def parse_par(lines: Sequence[str], path: str) -> Ephemeris:
 
 
 def read_par(path: str) -> Ephemeris:
-    return parse_par(content.decode(content.load(path), path).splitlines(), path)
+    return parse_par(content.lines_of(content.as_utf8(load(path), path)), path)
 
 
 def par_in(path: str) -> Ephemeris | None:
@@ -284,5 +284,5 @@ def par_in(path: str) -> Ephemeris | None:
         os.access(file, os.R_OK) and file.is_file() and file.stat().st_size < LARGEST
     ):
         return None
-    head = content.load(path).decode("utf-8-sig", "replace").splitlines()
+    head = load(path).decode("utf-8-sig", "replace").splitlines()
     return read_par(path) if is_par(head) else None

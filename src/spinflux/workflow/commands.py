@@ -13,10 +13,8 @@ from spinflux.orbit import PREFIX
 from spinflux.reading.par import Ephemeris, par_in
 from spinflux.reading.plain import plain_table
 from spinflux.reading.sources.assembly import assemble
-from spinflux.reading.sources.settings import SourceSettings
 from spinflux.workflow.config_file import MOST_LEVELS, parse_yaml
 from spinflux.workflow.entries import Entry, merge
-from spinflux.workflow.plain import plain, typed
 from spinflux.workflow.plan import Plan
 from spinflux.workflow.schema import ConfigError, load_yaml, locate
 from spinflux.workflow.single import default_config, name_after, plan_alone
@@ -91,12 +89,15 @@ def read(arguments: Namespace) -> None:
     if (par := par_in(arguments.file)) is not None:
         return _show_par(par, arguments.file)
     source = _source(arguments)
-    reading = plain(source.reading)
-    for key in ("data", "spin", "flux") if arguments.account else ():
-        reading |= (
-            {key: reading[key] | {"account": True}} if isinstance(reading.get(key), dict) else {}
+    files = source.reading
+    if arguments.account:
+        spin, flux = (
+            [replace(one, account=True) for one in own] for own in (files.spin, files.flux)
         )
-    data, _ = assemble(source.name, typed(SourceSettings, reading))
+        files = replace(
+            files, data=files.data and replace(files.data, account=True), spin=spin, flux=flux
+        )
+    data, _ = assemble(source.name, files)
     print(*data.notes, sep="\n", end="\n" * bool(data.notes), file=sys.stderr)
     sys.stdout.write(plain_table(data))
 

@@ -2,14 +2,12 @@
 
 import re
 import time
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from spinflux.arrays import Array
-from spinflux.errors import InputError
-from spinflux.reading.formats.table import Mask, Table
+from spinflux.reading.formats.table import Column, Table
 from spinflux.star import DAY
 from spinflux.units import factor, mjd_of, plain_signs
 
@@ -33,14 +31,14 @@ class Clock(NamedTuple):
     def __call__(self, values: Array) -> Array:
         if self.zero is None:
             return values * self.seconds
-        return (
-            (values + self.zero) * DAY
-            if self.seconds == DAY
-            else self.zero * DAY + values * self.seconds
-        )
+        if self.seconds == DAY:
+            return (values + self.zero) * DAY
+        return self.zero * DAY + values * self.seconds
 
     def fits(self, values: Array) -> bool:
-        return self.zero is not None and bool(is_observed(self(values) / DAY).all())
+        """Whether X-ray observations can have been made then. A blank passes."""
+        mjd = self(values) / DAY
+        return self.zero is not None and not ((mjd < FIRST_MJD) | (mjd > last_mjd())).any()
 
 
 MJD, JD = Clock(DAY, 0.0, "MJD"), Clock(DAY, -JD_OF_MJD_ZERO, "JD")
@@ -48,11 +46,6 @@ MJD, JD = Clock(DAY, 0.0, "MJD"), Clock(DAY, -JD_OF_MJD_ZERO, "JD")
 
 def last_mjd() -> float:
     return max(time.time() / DAY + _UNIX_EPOCH, _RELEASE) + 30
-
-
-def is_observed(mjd: Array) -> Mask:
-    """Whether an X-ray observation can have been made then. A blank passes."""
-    return ~((mjd < FIRST_MJD) | (mjd > last_mjd()))
 
 
 def without_scale(unit: str) -> str:
@@ -65,9 +58,8 @@ def clock_of(unit: str) -> Clock | None:
     text = without_scale(unit)
     if (since := _SINCE.search(text)) and (seconds := factor(since[1], "s")):
         zero = mjd_of(since[3])
-        if re.fullmatch(r"\d+(\.\d*)?", since[3].strip()) and (
-            since[2] or float(since[3]) > FIRST_MJD
-        ):
+        is_count = re.fullmatch(r"\d+(\.\d*)?", since[3].strip())
+        if is_count and (since[2] or float(since[3]) > FIRST_MJD):
             zero = float(since[3]) + _ZEROS[(since[2] or "mjd").lower()]
         return Clock(seconds, zero, since[0])
     if counts := list(_DAY_COUNT.finditer(text.lower())):
@@ -80,73 +72,76 @@ def clock_of(unit: str) -> Clock | None:
     return Clock(seconds, None, text) if seconds else None
 
 
-def _keyword(meta: Mapping[str, Any], whole: str, stem: str) -> float | None:
-    """One that may be split into an integer and a fraction."""
-    if stem + "I" in meta:
-        return float(meta[stem + "I"]) + float(meta.get(stem + "F", 0))
-    return float(meta[whole]) if whole in meta else None
+def has_origin(unit: str) -> bool:
+    return (clock := clock_of(unit)) is not None and clock.zero is not None
+
+
+def _number(table: Table, key: str, stem: str = "") -> float | None:
+    """A keyword, which may be split into an integer and a fraction."""
+    keys = [stem + "I", stem + "F"] if stem + "I" in table.keywords else [key]
+    try:
+        return (
+            sum(float(table.keyword(one, 0)) for one in keys) if keys[0] in table.keywords else None
+        )
+    except (TypeError, ValueError):
+        raise table.refusal(f"its {key} is no number. Mend it.") from None
 
 
 def has_reference(table: Table) -> bool:
-    return any(key.startswith(("MJDREF", "JDREF", "DATEREF", "TIMEZER")) for key in table.meta)
+    return any(key.startswith(("MJDREF", "JDREF", "DATEREF", "TIMEZER")) for key in table.keywords)
 
 
-def _reference(meta: Mapping[str, Any]) -> float | None:
-    if (mjd := _keyword(meta, "MJDREF", "MJDREF")) is not None:
+def _reference(table: Table) -> float | None:
+    if (mjd := _number(table, "MJDREF", "MJDREF")) is not None:
         return mjd
-    if (jd := _keyword(meta, "JDREF", "JDREF")) is not None:
+    if (jd := _number(table, "JDREF", "JDREF")) is not None:
         return jd - JD_OF_MJD_ZERO
-    return mjd_of(str(meta.get("DATEREF", "")))
+    return mjd_of(str(table.keyword("DATEREF", "")))
 
 
 def _check_not_xronos(table: Table, reference: float, days: float, unit: str) -> None:
     """Xronos writes TIMEZERO as a truncated Julian day, and may leave a mission's MJDREF."""
-    is_xronos = re.search("(?i)xronos|lcurve", str(table.meta.get("CREATOR", ""))) is not None
+    is_xronos = re.search("(?i)xronos|lcurve", str(table.keyword("CREATOR"))) is not None
     if reference > _ZEROS["tjd"] and days > (1000 if is_xronos else 8000):
-        raise InputError(
-            f"{table.path}: TIMEZERO = {days:g} d may be a TJD, as Xronos writes it, or may count "
-            f"from MJDREF. For the first, give `units: {{time: {unit} since MJD "
-            f"{days + _ZEROS['tjd']:.8f}}}`; for the second, MJD {days + reference:.8f}."
+        raise table.refusal(
+            f"TIMEZERO = {days:g} d may be a TJD, as Xronos writes it, or may count from MJDREF. "
+            f"For the first, give `units: {{time: {unit} since MJD {days + _ZEROS['tjd']:.8f}}}`; "
+            f"for the second, MJD {days + reference:.8f}."
         )
 
 
-def header_clock(table: Table, column: int, own: Clock | None) -> Clock:
+def header_clock(column: Column, own: Clock | None) -> Clock:
     """The FITS convention: MJDREF + TIMEZERO + TIME."""
-    meta = table.meta
-    try:
-        header = clock_of(str(meta.get("TIMEUNIT") or "")) or own or Clock(1.0, None, "s")
-        own, reference = own or header, _reference(meta)
-        offset = _keyword(meta, "TIMEZERO", "TIMEZER") or float(meta.get("TIMEOFFS", 0))
-    except (TypeError, ValueError):
-        raise InputError(f"{table.path}: its MJDREF or TIMEZERO is no number. Mend it.") from None
+    table = column.table
+    header = clock_of(str(table.keyword("TIMEUNIT") or "")) or own or Clock(1.0, None, "s")
+    own, reference = own or header, _reference(table)
+    offset = _number(table, "TIMEZERO", "TIMEZER") or _number(table, "TIMEOFFS") or 0.0
     # A barycentric correction includes the offset.
-    days = 0.0 if table.names[column].lower() == "barytime" else offset * header.seconds / DAY
+    days = 0.0 if column.name.lower() == "barytime" else offset * header.seconds / DAY
     if reference and header.seconds == DAY:
         _check_not_xronos(table, reference, days, own.name)
     if not reference and header.seconds == DAY and 1000 < days < FIRST_MJD:
         reference = _ZEROS["tjd"]
-    zero, start = (reference or 0.0) + days, meta.get("TSTART")
-    if reference and not offset and isinstance(start, float):
-        start *= header.seconds
-        if np.nanmax(own(table.numbers(column))) < start / 2:
-            raise InputError(
-                f"{table.path}: its times lie before TSTART. If they count from that, give `units: "
-                f"{{time: {own.name} since MJD {zero + start / DAY:.8f}}}`; if not, MJD {zero:.8f}."
-            )
+    zero, start = (reference or 0.0) + days, table.keyword("TSTART")
+    start = start * header.seconds if isinstance(start, float) else -np.inf
+    if reference and not offset and np.nanmax(own(column.numbers())) < start / 2:
+        raise table.refusal(
+            f"its times lie before TSTART. If they count from that, give `units: {{time: "
+            f"{own.name} since MJD {zero + start / DAY:.8f}}}`; if not, MJD {zero:.8f}."
+        )
     clock = Clock(own.seconds, zero, f"{own.name} since MJD {zero:.8f}")
     # Simulated light curves often have an MJDREF of 0.
-    return clock if reference or clock.fits(table.numbers(column)) else own
+    return clock if reference or clock.fits(column.numbers()) else own
 
 
 def to_bin_centres(table: Table, seconds: float) -> Array | float:
     """The shift (s) from TIME to the middle of an OGIP bin. `seconds` is the unit of TIME."""
-    try:
-        share = 0.5 - float(table.meta.get("TIMEPIXR", 0.5))
-        header = clock_of(str(table.meta.get("TIMEUNIT") or ""))
-        seconds = header.seconds if header else seconds
-        if share and table.has("timedel"):
-            own = clock_of(table.units[table.index("timedel")])
-            return share * np.nan_to_num(table.named("timedel")) * (own.seconds if own else seconds)
-        return share and share * float(table.meta.get("TIMEDEL", 0)) * seconds
-    except (TypeError, ValueError):
-        raise InputError(f"{table.path}: its TIMEPIXR or TIMEDEL is no number. Mend it.") from None
+    if (place := _number(table, "TIMEPIXR")) is None or place == 0.5:
+        return 0.0
+    header = clock_of(str(table.keyword("TIMEUNIT") or "")) or Clock(seconds)
+    if not table.has("timedel"):
+        return (0.5 - place) * (_number(table, "TIMEDEL") or 0.0) * header.seconds
+    widths = table.use("timedel", "the width of the bin")
+    return (
+        (0.5 - place) * np.nan_to_num(widths.numbers()) * (clock_of(widths.unit) or header).seconds
+    )

@@ -7,10 +7,9 @@ import numpy as np
 
 from spinflux.arrays import Array
 from spinflux.errors import InputError
-from spinflux.notes import remark
 from spinflux.reading.epochs import clocks, dates
 from spinflux.reading.epochs.clocks import JD, MJD, Clock, clock_of
-from spinflux.reading.roles.columns import Columns
+from spinflux.reading.formats.table import Column
 from spinflux.star import DAY
 
 LAST_SERIAL = 50000.0  # smaller numbers could as well be a spreadsheet's count of days
@@ -20,9 +19,9 @@ _ZONE = re.compile(r"\b(?!GMT)[A-Z]{2,3}T\b|(?i:local)|^[+-] ?[0:]*[1-9][\d:]*$"
 
 class Times(NamedTuple):
     time: Array  # s
-    column: int
+    column: Column
     told: str  # where they came from
-    clock: Clock = MJD
+    clock: Clock
     window: tuple[Array, Array] | None = None
 
     @property
@@ -38,94 +37,89 @@ def _guess(values: Array, stated: Clock | None) -> Clock | None:
     return next((c for c in (MJD, JD) if (values > LAST_SERIAL).any() and c.fits(values)), None)
 
 
-class TimeReader:
-    def __init__(self, columns: Columns, unit: str, notes: list[str]) -> None:
-        self.columns, self.table, self.notes = columns, columns.table, notes
-        self.unit = unit  # as the user gave it
+def _clock(column: Column, values: Array, written: str, given_unit: str) -> Clock:
+    table, own, given = column.table, clock_of(written), clock_of(given_unit)
+    for remark in table.remarks if own and own.name == "TJD" else ():
+        if defined := re.search(r"TJD ?= ?(M?JD ?- ?[\d.]+\d)", remark.text):  # in its own way
+            own, remark.outcome = clock_of(defined[1]), "applied, as the origin of the times"
+    # A source's `units` reach all its files, and must not shrink the dates of one.
+    if given and given.zero is None and own and own.fits(values):
+        table.note(f"{column} holds dates, so `units.time` is not used.")
+        return own
+    clock, unit = (given, given_unit) if given_unit else (own, clocks.without_scale(written))
+    if clock and clock.zero is not None:
+        return clock
+    if clock or not unit:
+        is_ogip = column.name.lower() == "time" or not _guess(values, clock)
+        if is_ogip and clocks.has_reference(table):
+            clock = clocks.header_clock(column, clock)
+        if guess := _guess(values, clock):
+            table.note(f"{column} is taken to be {guess.name}, from its values.")
+        if found := guess or clock:
+            return found
+    likely = "s since MJD 0" if MJD.fits(values / DAY) else "s"
+    raise table.refusal(
+        f"the unit of {column} is {'not a time: ' + unit if unit else 'unknown'}. Give it, as in "
+        f"`units: {{time: {likely}}}` (or d, mjd, jd, s since MJD 58000.5), or name the column "
+        "time_s or mjd."
+    )
 
-    def _clock(self, column: int, values: Array, written: str) -> Clock:
-        table, name = self.table, self.table.names[column]
-        own, given = clock_of(written), clock_of(self.unit)
-        if own and own.name == "TJD":  # which some define in their own way
-            defined = re.search(r"TJD ?= ?(M?JD ?- ?[\d.]+\d)", " ".join(table.remarks))
-            own = clock_of(defined[1]) if defined else own
-        # A source's `units` reach all its files, and must not shrink the dates of one.
-        if given and given.zero is None and own and own.fits(values):
-            self.notes.append(
-                remark(table.path, f"'{name}' holds dates, so `units.time` is not used.")
+
+def _check_dates(column: Column, time: Array, unit: str) -> None:
+    cure = "Correct it, or give its unit, as in `units: {time: jd}` or `units: {time: MJD-50000}`."
+    column.require(~(time > clocks.last_mjd() * DAY), f"{{}} ({unit}) lies in the future. {cure}")
+    early = f"{{}} is no {unit} of an X-ray observation. {cure}"
+    column.require(~(time < clocks.FIRST_MJD * DAY), early)
+    column.require(
+        ~(time < FIRST_CERTAIN_TJD * DAY) | (unit != "TJD"),
+        "the TJD {} may count from MJD 40000 or 50000. Say which, as in"
+        " `units: {time: MJD-50000}`.",
+    )
+
+
+def _times(column: Column, given: str, lent: str) -> Times:
+    if dates.holds_dates(column):
+        if zone := _ZONE.search(clocks.without_scale(column.unit)):
+            raise column.table.refusal(
+                f"{column} is in the time zone {zone[0]}. Give its dates in UTC, or each with its "
+                "offset, as in 2021-04-06T15:00+09:00."
             )
-            return own
-        clock, unit = (given, self.unit) if self.unit else (own, clocks.without_scale(written))
-        if clock and clock.zero is not None:
-            return clock
-        if clock or not unit:
-            is_ogip = name.lower() == "time" or not _guess(values, clock)
-            if is_ogip and clocks.has_reference(table):
-                clock = clocks.header_clock(table, column, clock)
-            if guess := _guess(values, clock):
-                told = f"'{name}' is taken to be {guess.name}, from its values."
-                self.notes.append(remark(table.path, told))
-            if found := guess or clock:
-                return found
-        likely = "s since MJD 0" if MJD.fits(values / DAY) else "s"
-        raise InputError(
-            f"{table.path}: the unit of '{name}' is {'not a time: ' + unit if unit else 'unknown'}."
-            f" Give it, as in `units: {{time: {likely}}}` (or d, mjd, jd, s since MJD 58000.5), or "
-            "name the column time_s or mjd."
-        )
+        _check_dates(column, time := dates.read_dates(column) * DAY, "date")
+        return Times(time, column, f"{column} (dates)", MJD._replace(name="dates"))
+    ranges = dates.read_ranges(column)
+    values = column.numbers() if ranges is None else ranges.mean(axis=0)
+    clock = _clock(column, values, column.unit or lent, given)
+    time = clock(values)
+    if column.name.lower() in ("time", "barytime"):
+        time += clocks.to_bin_centres(column.table, clock.seconds)
+    column.require(np.isfinite(time) | np.isnan(values), "{} is too large. Correct it.")
+    if clock.zero is not None:
+        _check_dates(column, time, clock.name)
+    window = None if ranges is None else (clock(ranges[0]), clock(ranges[1]))
+    return Times(time, column, f"{column} ({clock.name})", clock, window)
 
-    def _check_dates(self, column: int, time: Array, unit: str) -> None:
-        cure = "Correct it, or give its unit, as in `units: {time: mjd}` or `units: {time: d}`."
-        doubts = {
-            f"{{}} ({unit}) lies in the future. {cure}": time > clocks.last_mjd() * DAY,
-            f"{{}} is no {unit} of an X-ray observation. {cure}": time < clocks.FIRST_MJD * DAY,
-            "the TJD {} may count from MJD 40000 or 50000. Say which, as in "
-            "`units: {time: MJD-50000}`.": (time < FIRST_CERTAIN_TJD * DAY) & (unit == "TJD"),
-        }
-        for message, rows in doubts.items():
-            self.table.require(~rows, column, message)
 
-    def _column(self, column: int, lent: str) -> Times:
-        table, name = self.table, self.table.names[column]
-        if dates.holds_dates(table, column):
-            if zone := _ZONE.search(clocks.without_scale(self.columns.unit(column))):
-                raise InputError(
-                    f"{table.path}: '{name}' is in the time zone {zone[0]}. Give its dates in UTC, "
-                    "or each with its offset, as in 2021-04-06T15:00+09:00."
-                )
-            time = dates.read_dates(table, column, self.notes) * DAY
-            self._check_dates(column, time, "date")
-            return Times(time, column, f"'{name}' (dates)")
-        ranges = dates.read_ranges(table, column)
-        values = table.numbers(column) if ranges is None else ranges.mean(axis=0)
-        clock = self._clock(column, values, self.columns.unit(column) or lent)
-        time = clock(values)
-        if name.lower() in ("time", "barytime"):
-            time += clocks.to_bin_centres(table, clock.seconds)
-        table.require(np.isfinite(time) | np.isnan(values), column, "{} is too large. Correct it.")
-        if clock.zero is not None:
-            self._check_dates(column, time, clock.name)
-        window = None if ranges is None else (clock(ranges[0]), clock(ranges[1]))
-        return Times(time, column, f"'{name}' ({clock.name})", clock, window)
+def attempt(column: Column, given: str = "") -> Times | None:
+    """It leaves no note."""
+    notes = list(column.table.notes)
+    try:
+        return _times(column, given, "")
+    except InputError:
+        return None
+    finally:
+        column.table.notes = notes
 
-    def attempt(self, column: int) -> Times | None:
-        try:
-            return TimeReader(self.columns, self.unit, [])._column(column, "")
-        except InputError:
-            return None
 
-    def read(self, column: int, lent: str = "") -> Times:
-        """With the time of day from another column, if need be. `lent` is a unit in reserve."""
-        columns, table = self.columns, self.table
-        columns.used.add(column)
-        times, edge = self._column(column, lent), columns.meanings[column].edge
-        for other in sorted(columns.of_kind("time"), key=lambda other: abs(other - column - 0.5)):
-            belongs = columns.meanings[other].edge in ("", edge or "start")
-            if belongs and times.dated and dates.holds_clock_times(table, other):
-                if (times.time % DAY > 0).any():
-                    break
-                columns.used.add(other)
-                time = times.time + dates.read_clock_times(table, other)
-                told = f"{times.told} and '{table.names[other]}'"
-                return times._replace(time=time, told=told, window=None)
-        return times
+def read_times(column: Column, given: str, lent: str = "") -> Times:
+    """With the time of day from another column, if need be. `lent` is a unit in reserve."""
+    times, column.role = _times(column, given, lent), "a time"
+    for other in sorted(
+        column.table.of_kind("time"), key=lambda c: abs(c.index - column.index - 0.5)
+    ):
+        belongs = other.meaning.edge in ("", column.meaning.edge or "start")
+        if belongs and times.dated and dates.holds_clock_times(other):
+            if (times.time % DAY > 0).any():
+                break
+            time, other.role = times.time + dates.read_clock_times(other), "the time of day"
+            return times._replace(time=time, told=f"{times.told} and {other}", window=None)
+    return times

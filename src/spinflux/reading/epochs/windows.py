@@ -6,14 +6,20 @@ import numpy as np
 
 from spinflux.arrays import Array
 from spinflux.errors import InputError
-from spinflux.notes import warning
 from spinflux.reading.epochs import clocks, dates
-from spinflux.reading.epochs.times import TimeReader, Times
+from spinflux.reading.epochs.times import Times, attempt, read_times
+from spinflux.reading.formats.table import Column, Table
+from spinflux.reading.roles.columns import Options, mapping, several, unclear
 from spinflux.reading.roles.names import BASES
+from spinflux.reading.roles.pairing import are_complete, candidate_errors
 from spinflux.star import DAY
 
 LIGHT_TRAVEL = 0.02 * DAY  # the most by which the orbits of the Earth and the star shift a time
 WIDEST_BIN, WIDEST_GUESSED_BIN = 7300 * DAY, 100 * DAY
+
+
+def _counts_days(column: Column) -> bool:
+    return "jd" in column.unit.lower()
 
 
 def _keeps_step(times: Times | None, dated: Array) -> bool:
@@ -22,162 +28,134 @@ def _keeps_step(times: Times | None, dated: Array) -> bool:
     return len(lag) > 1 and bool(np.ptp(lag) <= DAY < np.nanmax(dated) - np.nanmin(dated))
 
 
-def _epoch_column(reader: TimeReader, found: list[int], start: list[int]) -> int | None:
+def _epoch_column(found: list[Column], start: list[Column], given: str) -> Column | None:
     """A date beats a duration, which may be an exposure, unless the two keep step."""
-    columns, table = reader.columns, reader.table
-    is_ogip = clocks.has_reference(table) and not table.has("frequency")
-    has_days = any("jd" in columns.unit(column).lower() for column in found)
+    has_days = any(map(_counts_days, found))
 
-    def rank(column: int) -> tuple[bool, bool, bool, int]:
-        own = columns.meanings[column]
-        place = BASES["time"].split().index(own.base)
-        is_vague = own.base in ("time", "t") and not columns.unit(column) and has_days
-        return not (is_ogip and own.base == "time"), is_vague, bool(own.label), place
+    def rank(column: Column) -> tuple[bool, bool, bool, int]:
+        own, table = column.meaning, column.table
+        is_ogip = own.base == "time" and clocks.has_reference(table) and not table.has("frequency")
+        is_vague = own.base in ("time", "t") and not column.unit and has_days
+        return not is_ogip, is_vague, bool(own.label), BASES["time"].split().index(own.base)
 
     found = sorted(found, key=rank)
     if found and len(found + start) > 1:
-        tried = {column: reader.attempt(column) for column in found + start}
+        tried = {column: attempt(column, given) for column in found + start}
         # A faulty column of MJD is reported, and not passed over.
-        faulty = [c for c in found if not tried[c] and "jd" in columns.unit(c).lower()]
+        faulty = [column for column in found if not tried[column] and _counts_days(column)]
         if dated := {column: own.time for column, own in tried.items() if own and own.dated}:
             days = next(iter(dated.values()))
             found = [c for c in found if c in dated or c in faulty or _keeps_step(tried[c], days)]
         else:
             found = faulty or found
     if len(found) > 1 and rank(found[0]) == rank(found[1]):
-        raise columns.several("time", found)
+        raise several("time", found)
     return found[0] if found else None
 
 
-def _between(reader: TimeReader, first: int, last: int) -> Times:
-    start = reader.read(first, reader.columns.unit(last))
-    stop = reader.read(last, reader.columns.unit(first))
+def _between(edges: list[Column], given: str) -> Times:
+    first, last = edges
+    start, stop = read_times(first, given, last.unit), read_times(last, given, first.unit)
     good = ~(stop.time < start.time) & (np.isnan(start.time) == np.isnan(stop.time))
     message = "the stop '{}' is blank, or does not follow its start. Correct it."
-    reader.table.require(good & (start.dated == stop.dated), last, message)
+    last.require(good & (start.dated == stop.dated), message)
     middle, told = (start.time + stop.time) / 2, f"{start.told} to {stop.told}"
     return start._replace(time=middle, told=told, window=(start.time, stop.time))
 
 
-def _within_edges(reader: TimeReader, times: Times, edges: list[int]) -> Times:
+def _within_edges(times: Times, edges: list[Column], given: str) -> Times:
+    table, slack = times.column.table, LIGHT_TRAVEL * times.dated
     try:
-        between = _between(reader, *edges)
+        between = _between(edges, given)
+        start, stop = between.window or (between.time, between.time)
+        outside = (times.time < start - slack) | (times.time > stop + slack)
+        times.column.require(~outside & (between.dated == times.dated), "{} is not between them.")
     except InputError as error:
-        reader.notes.append(warning("", f"the start and stop are not used. {error}"))
-        return times
-    start, stop = between.window or (between.time, between.time)
-    slack = LIGHT_TRAVEL * times.dated
-    outside = (times.time < start - slack) | (times.time > stop + slack)
-    if (outside := outside | (between.dated != times.dated)).any():
-        reader.notes.append(
-            warning(
-                reader.table.path,
-                f"the start and stop are not used, since the time on "
-                f"{reader.table.where(outside)} is not between them.",
-            )
-        )
+        table.warn(f"the start and stop are not used. {error}")
+        edges[0].role = edges[1].role = ""
         return times
     window = np.minimum(start, times.time), np.maximum(stop, times.time)
     return times._replace(told=f"{times.told}, within {between.told}", window=window)
 
 
-def _within_errors(reader: TimeReader, times: Times, column: int) -> Times:
-    """In X-ray astronomy, the error bar of a time is its bin."""
-    columns, table = reader.columns, reader.table
-    errors, spans = columns.time_errors(column), []
-    for error in errors:
-        if (size := table.numbers_or_none(error)) is None:
-            return times
-        spans.append(size * (clocks.clock_of(columns.unit(error)) or times.clock).seconds)
-    if not spans or "TIMEDEL" in table.meta:
+def _within_errors(times: Times, given: str) -> Times:
+    """In X-ray astronomy, the error bar of a time is its bin. A "dt" is more often its width."""
+    table, errors = times.column.table, candidate_errors(times.column)
+    errors = [
+        c for c in errors if c.meaning.kind == "time" and not re.match("(?i)d(?!ate)|δ", c.name)
+    ]
+    are_numbers = all(error.numbers_or_none() is not None for error in errors)
+    if not (are_complete(errors) and are_numbers) or "TIMEDEL" in table.keywords:
         return times
-    if columns.meanings[errors[0]].side > 0 or (spans[-1] < 0).any():
+    spans = [c.numbers() * (clocks.clock_of(c.unit) or times.clock).seconds for c in errors]
+    if errors[0].meaning.side > 0 or (spans[-1] < 0).any():
         spans.reverse()
-    columns.used.update(errors)
+    errors[0].role = errors[-1].role = "the half-width of the bin"
     start, stop = times.time - np.abs(spans[0]), times.time + np.abs(spans[-1])
     message = "the bin around this time is decades wide. Put the unit of its ends in their names."
-    table.require(~(stop - start > WIDEST_BIN), errors[0], message)
-    if not (reader.unit or columns.unit(column) or table.meta):
+    errors[0].require(~(stop - start > WIDEST_BIN), message)
+    if not (given or times.column.unit or table.keywords):
         message = "in days, this bin would be months wide. Give the unit, as in `units: {time: s}`."
-        table.require(~(stop - start > WIDEST_GUESSED_BIN), errors[0], message)
-    named = " and ".join(f"'{table.names[error]}'" for error in errors)
-    return times._replace(told=f"{times.told}, in bins of ± {named}", window=(start, stop))
+        errors[0].require(~(stop - start > WIDEST_GUESSED_BIN), message)
+    told = f"{times.told}, in bins of ± {' and '.join(map(str, errors))}"
+    return times._replace(told=told, window=(start, stop))
 
 
-def _warn_of_dates(reader: TimeReader, times: Times) -> None:
+def _warn_of_dates(table: Table, times: Times) -> None:
     """A "Time" that does not rise, beside dates under some other name, may be an exposure."""
-    table, steps = reader.table, np.diff(times.time)
-    if (steps > 0).all() or (steps < 0).all():
-        return
-    for column in reader.columns.of_kind(""):
-        if (other := TimeReader(reader.columns, "", []).attempt(column)) and other.dated:
-            reader.notes.append(
-                warning(
-                    table.path,
-                    f"'{table.names[column]}' seems to hold dates, but the "
-                    f"time is {times.told}. To use them, give `columns: {{time: {column + 1}}}`.",
-                )
-            )
+    steps = np.diff(times.time)
+    for column in () if (steps > 0).all() or (steps < 0).all() else table.of_kind(""):
+        if (other := attempt(column)) and other.dated:
+            cure = f"To use them, give {mapping('time', column)}."
+            table.warn(f"{column} seems to hold dates, but the time is {times.told}. {cure}")
 
 
-def read_epochs(reader: TimeReader) -> Times:
-    columns, table = reader.columns, reader.table
-    found = [c for c in columns.of_kind("time") if not dates.holds_clock_times(table, c)]
-    found.sort(key=lambda column: "jd" not in columns.unit(column).lower())
+def read_epochs(table: Table, options: Options) -> Times:
+    given, mapped = options.unit("time"), options.columns.get("time", [])
+    found = [column for column in table.of_kind("time") if not dates.holds_clock_times(column)]
+    found.sort(key=_counts_days, reverse=True)
     middles, starts, stops = (
-        [c for c in found if columns.meanings[c].edge == edge] for edge in ("", "start", "stop")
+        [c for c in found if c.meaning.edge == e] for e in ("", "start", "stop")
     )
-    edges, mapped = starts[:1] + stops[:1] if starts else [], columns.mapped.get("time", [])
-    column = mapped[0] if mapped else _epoch_column(reader, middles, edges[:1])
+    edges = starts[:1] + stops[:1] if starts else []
+    column = mapped[0] if mapped else _epoch_column(middles, edges[:1], given)
     if len(mapped) == 2 or (column is None and len(edges) == 2):
-        times = _between(reader, *(mapped or edges))
+        times = _between(mapped or edges, given)
         return times._replace(told=f"the middle of {times.told}")
     if column is None and not edges:
-        raise columns.fault("no column of times was recognized", "time: NAME")
+        raise unclear(table, "no column of times was recognized", "`columns: {time: NAME}`")
     if column is None:
         column = edges[0]
-        reader.notes.append(
-            warning(
-                table.path,
-                f"'{table.names[column]}' stands for the time, since no column "
-                "gives the middle or the stop.",
-            )
-        )
-    times = reader.read(column)
+        table.warn(f"{column} stands for the time, since no column gives the middle or the stop.")
+    times = read_times(column, given)
     if not times.dated and not mapped:
-        _warn_of_dates(reader, times)
-    if times.window:
-        return times
-    if len(edges) == 2:
-        return _within_edges(reader, times, edges)
-    ends = (c for c in columns.of_kind("time") if columns.meanings[c].edge == "stop")
-    if not mapped and (stop := next((c for c in ends if c not in columns.used), None)):
-        reader.notes.append(
-            warning(
-                table.path,
-                f"'{table.names[stop]}' is not used, so the time is taken as a middle. If it is a "
-                "start, give both in full, as in `columns: {time: [START, STOP]}`.",
-            )
+        _warn_of_dates(table, times)
+    if times.window or len(edges) == 2:
+        return times if times.window else _within_edges(times, edges, given)
+    ends = (c for c in table.of_kind("time") if c.meaning.edge == "stop" and not c.role)
+    if not mapped and (stop := next(ends, None)):
+        table.warn(
+            f"{stop} is not used, so the time is taken as a middle. If it is a start, give "
+            f"`columns: {{time: [{column.index + 1}, {stop.index + 1}]}}`, with both in full."
         )
-    return _within_errors(reader, times, column)
+    return _within_errors(times, given)
 
 
-def check_own_times(reader: TimeReader, times: Times, value: int) -> None:
+def check_own_times(times: Times, value: Column, options: Options) -> None:
     """Two tables side by side each have their own dates, in a column before their values."""
-    columns, table = reader.columns, reader.table
-    rivals = (c for c in range(value) if re.search("(?i)jd|date|time", table.names[c]))
-    nearest = max((c for c in rivals if not columns.meanings[c].is_error), default=times.column)
-    first, last = sorted((nearest, times.column))
-    is_parted = any(columns.meanings[c].kind not in ("", "time") for c in range(first, last))
-    if nearest in columns.used or not is_parted or table.is_standard or not times.dated:
+    table = value.table
+    rivals = [c for c in table.columns[: value.index] if re.search("(?i)jd|date|time", c.name)]
+    nearest = [times.column, *(column for column in rivals if not column.meaning.is_error)][-1]
+    first, last = sorted((nearest.index, times.column.index))
+    is_parted = any(column.meaning.kind not in ("", "time") for column in table.columns[first:last])
+    if nearest.role or not is_parted or table.is_standard or not times.dated:
         return
-    other = TimeReader(columns, "", []).attempt(nearest)
-    if other and other.dated and (np.abs(other.time - times.time) > DAY).any():
+    if (other := attempt(nearest)) and other.dated and (abs(other.time - times.time) > DAY).any():
         doubt = (
-            f"{table.path}: '{table.names[value]}' follows the dates of '{table.names[nearest]}', "
-            f"which are not those of '{table.names[times.column]}'. If these are two tables, list "
-            "the file under both `spin` and `flux`, each with its own `columns: {time: NAME}`."
+            f"{value} follows the dates of {nearest}, which are not those of {times.column}. If "
+            "these are two tables, list the file under both `spin` and `flux`, each with its own "
+            "`columns: {time: NAME}`."
         )
-        if "time" not in columns.mapped:
-            raise InputError(f"{doubt} If not, give `columns: {{time: {times.column + 1}}}`.")
-        reader.notes.append(warning("", doubt))
+        if "time" not in options.columns:
+            raise table.refusal(f"{doubt} If not, give {mapping('time', times.column)}.")
+        table.warn(doubt)

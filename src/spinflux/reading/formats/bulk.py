@@ -12,13 +12,13 @@ from spinflux.reading.formats.cells import MISSING, is_number
 from spinflux.reading.formats.splitting import Dialect
 from spinflux.reading.formats.table import TEXT, texts
 
-Columns = list[NDArray[Any]]
+Arrays = list[NDArray[Any]]
 
 
 class BulkParser:
     """Takes blocks of lines that are like the first rows. Any other block is left to the caller."""
 
-    def __init__(self, dialect: Dialect, first_rows: Columns) -> None:
+    def __init__(self, dialect: Dialect, first_rows: Arrays) -> None:
         self.dialect = dialect
         columns = [own.tolist() for own in first_rows]
         blanks = {cell for own in columns for cell in own if cell.lower() in MISSING}
@@ -31,9 +31,9 @@ class BulkParser:
         # Without delimiters to count, an empty cell is how a short row shows.
         self.blanks = sorted(blanks - {""} | {"nan"}) + [""] * dialect.holds_blanks
 
-    def compact(self, columns: Columns) -> Columns:
+    def compact(self, columns: Arrays) -> Arrays:
         """Cells that were split one by one, as floats where nothing is lost by that."""
-        pairs = zip(columns, self.is_numeric, strict=True)
+        pairs = zip(columns, [*self.is_numeric, False], strict=True)  # the last holds the lines
         return [self._floats(own) if is_numeric else own for own, is_numeric in pairs]
 
     def _floats(self, column: NDArray[Any]) -> NDArray[Any]:
@@ -45,7 +45,7 @@ class BulkParser:
         except ValueError:
             return column
 
-    def joined(self, parts: Columns) -> NDArray[Any]:
+    def joined(self, parts: Arrays) -> NDArray[Any]:
         """One column, which is text if any of its parts is. The parts are let go."""
         for k, part in enumerate(parts if any(own.dtype == TEXT for own in parts) else ()):
             if part.dtype != TEXT:
@@ -66,7 +66,7 @@ class BulkParser:
         gaps = lines * (len(self.is_numeric) - 1)
         return not self.dialect.holds_blanks or count(unquoted, delimiter) == gaps
 
-    def parse(self, text: bytes, lines: int) -> Columns | None:
+    def parse(self, text: bytes, lines: int) -> Arrays | None:
         """One row for each line, or None."""
         import pandas as pd
 

@@ -39,7 +39,7 @@ _WITH_ERRORS = [re.compile(_VALUE + errors, re.ASCII) for errors in _ERRORS]
 _FACTORED = re.compile(rf"\((?P<inner>.+)\)(?P<power>{_POWER})?", re.ASCII)
 _HAS_ERRORS = re.compile(r"[-+(\d.,e ]+±|\$?[\d.]+\$?[\^_(]\{?[-+]\d+\}?[\^_/,]")
 _TEX = {
-    r"\\(tablenotemark|tnote|footnotemark|phantom|hspace|label) ?(\{[^{}]*\}|\[\w*\])?": "",
+    r"\\(tablenotemark|phantom|hspace) ?\{[^{}]*\}|\\(centering|small|footnotesize)\b": "",
     r"\\(nodata|[lc]?dots)(?![a-z])": "...",
     r"\\(leq?|lt|lesssim|la|textless)(?![a-z])": "<",
     r"\\(geq?|gt|gtrsim|ga|textgreater)(?![a-z])": ">",
@@ -122,6 +122,19 @@ def parse(cell: str) -> Cell | None:
         scale = _float("1" + (match["power"] or ""))
         return Cell(inner.value * scale, inner.error * scale)
     return _with_error(text)
+
+
+def cure_for(cell: str) -> str:
+    """Of one that is no number."""
+    if len(cell) > LONGEST_NUMBER:
+        return f"It is longer than the limit of {LONGEST_NUMBER} characters. Shorten it."
+    if re.search(r"±|\+/?-", cell):
+        return "Write a value and its error as in 1.2 ± 0.1 or (1.2 ± 0.1)e-9."
+    if re.search(r"[\^_(]\{?\+", cell):
+        return "Write both errors with their decimals, as in 208.01(+0.03/-0.01)."
+    if re.fullmatch(r"[-+\d\s.,']+", cell):
+        return "Write it with one decimal mark and no thousands separator."
+    return "Correct it, or leave the cell blank if it was not measured."
 
 
 def is_sentinel(values: Array) -> NDArray[np.bool_]:

@@ -3,20 +3,18 @@
 import datetime
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Collection, Iterator
-from dataclasses import replace
 from typing import Any
 
 import openpyxl
 
 from spinflux.errors import InputError
-from spinflux.notes import remark
 from spinflux.reading.fetching.content import check_rows
-from spinflux.reading.formats.archives import likeness
+from spinflux.reading.formats.archives import parsing
+from spinflux.reading.formats.grids import read_grid
 from spinflux.reading.formats.table import MOST_COLUMNS, Table, listed
-from spinflux.reading.formats.text import read_grid
+from spinflux.reading.roles.names import likeness
 
 MOST_UNPACKED = 50_000_000  # bytes; some 200,000 rows
 _SUPERSCRIPT = re.compile(rb'vertAlign val="superscript"(?:(?!</r>).){0,400}?<(?:\w+:)?t\b[^>]*>')
@@ -69,17 +67,18 @@ def _sheets(content: bytes, path: str) -> dict[str, list[list[str]]]:
     return {own.title: list(_rows(own, twin, path)) for own, twin in zip(*books, strict=True)}
 
 
+def _comments(content: bytes, title: str, grid: list[list[str]]) -> Iterator[str]:
+    """Those that are pinned to cells become footnotes."""
+    sheet = openpyxl.load_workbook(io.BytesIO(content))[title]
+    for row, cells in zip(grid, sheet.iter_rows(max_col=max(map(len, grid))), strict=False):
+        for k, cell in ((k, cell) for k, cell in enumerate(cells[: len(row)]) if cell.comment):
+            row[k] += f"[^{cell.coordinate}]"
+            yield f"[^{cell.coordinate}] {cell.comment.text}"
+
+
 def read_workbook(content: bytes, path: str, wanted: Collection[str]) -> Table:
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            sheets = {name: rows for name, rows in _sheets(content, path).items() if any(rows)}
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl reports damage in many ways
-        raise InputError(
-            f"{path}: the workbook is cut off or damaged. Save it again, or save the table as CSV."
-        ) from error
+    with parsing(path, "the workbook is cut off or damaged. Save it again, or as CSV."):
+        sheets = {name: rows for name, rows in _sheets(content, path).items() if any(rows)}
 
     def has_header(name: str) -> bool:
         return any(
@@ -90,5 +89,13 @@ def read_workbook(content: bytes, path: str, wanted: Collection[str]) -> Table:
     if len(likely) != 1:
         found = f"the sheets {listed(likely)} could each be the table" if likely else "it is empty"
         raise InputError(f"{path}: {found}. Save the sheet that holds the table as CSV.")
-    table = replace(read_grid(sheets.pop(likely[0]), path, wanted), place="row")
-    return table.noting(*[remark(path, f"sheets not used: {listed(sheets)}.")] * bool(sheets))
+    grid = sheets.pop(likely[0])
+    # Another sheet may be the table's legend.
+    prose = [" ".join(row) for rows in sheets.values() for row in rows[:100]]
+    with parsing(path, "its comments cannot be read. Save the table as CSV."):
+        prose += _comments(content, likely[0], grid) if b"xl/comments" in content else ()
+    table = read_grid(grid, path, wanted, prose)
+    table.place = "row"
+    if sheets:
+        table.note(f"sheets not used: {listed(sheets)}.")
+    return table

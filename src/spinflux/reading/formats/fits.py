@@ -1,7 +1,7 @@
 """FITS tables, through astropy."""
 
 import io
-import warnings
+import re
 from typing import Any
 
 import numpy as np
@@ -9,25 +9,15 @@ from astropy.io import fits
 from astropy.table import Table as AstropyTable
 
 from spinflux.errors import InputError
-from spinflux.notes import remark
 from spinflux.reading.fetching.content import check_rows
 from spinflux.reading.formats import archives
 from spinflux.reading.formats.table import Table
+from spinflux.reading.roles.names import likeness
 
 # Keywords that say one thing between them, so that all must come from the same header.
 _FAMILIES = (("MJDREF", "JDREF", "DATEREF"), ("TIMEZER", "TIMEOFFS"))
-_OF_ONE_SERIES = [
-    "EXTNAME",
-    "NAME",
-    "OBJECT",
-    "INSTRUME",
-    "DETNAM",
-    "E_MIN",
-    "E_MAX",
-    "MJDREF",
-    "MJDREFI",
-    "TIMEZERO",
-]
+_OF_ONE_SERIES = "EXTNAME NAME OBJECT INSTRUME DETNAM E_MIN E_MAX MJDREF MJDREFI TIMEZERO"
+_LAYOUT = re.compile(r"T(TYPE|FORM|UNIT|NULL|SCAL|ZERO|DIM|BCOL|COMM|C[A-Z]{3})\d+|NAXIS\d*")
 
 
 def _keywords(primary: Any, own: Any) -> dict[str, Any]:
@@ -56,7 +46,7 @@ def _values(hdu: Any, column: Any) -> Any:
     )
 
 
-def _columns(hdu: Any) -> archives.Columns:
+def _columns(hdu: Any) -> archives.Stored:
     columns = {}
     for column in hdu.columns:
         values = _values(hdu, column)
@@ -69,7 +59,8 @@ def _columns(hdu: Any) -> archives.Columns:
 
 def _words(hdu: Any) -> tuple[list[str], dict[str, Any]]:
     """The comments, and each column's description."""
-    comments = list(hdu.header.get("COMMENT", ()))
+    cards = (line + "\n" * (len(line) < 72) for line in hdu.header.get("COMMENT", ()))
+    comments = "".join(cards).splitlines()  # a full card goes on in the next
     if any("ASTROPY-SERIALIZED" in line for line in comments):
         table = AstropyTable.read(hdu)
         descriptions = {name: column.info.description for name, column in table.columns.items()}
@@ -85,11 +76,11 @@ def _continues(hdu: Any, first: Any) -> bool:
     return (
         hdu.data.dtype == first.data.dtype
         and hdu.columns.units == first.columns.units
-        and all(hdu.header.get(key) == first.header.get(key) for key in _OF_ONE_SERIES)
+        and all(hdu.header.get(key) == first.header.get(key) for key in _OF_ONE_SERIES.split())
     )
 
 
-def _joined(parts: list[Any]) -> archives.Columns | None:
+def _joined(parts: list[Any]) -> archives.Stored | None:
     """None if they share any time, as two detectors' do."""
     each = [_columns(hdu) for hdu in parts]
     joined = {n: (np.ma.concatenate([c[n][0] for c in each]), u) for n, (_, u) in each[0].items()}
@@ -101,41 +92,36 @@ def _table(hdus: Any, path: str) -> Table:
     tables = [hdu for hdu in hdus if isinstance(hdu, fits.BinTableHDU | fits.TableHDU)]
     if not tables:
         raise InputError(f"{path}: the FITS file holds no table, or is cut off. Check it.")
-    chosen = max(
-        tables, key=lambda hdu: (archives.likeness(hdu.columns.names), hdu.header["NAXIS2"])
-    )
-    rivals = [h for h in tables if h is not chosen and archives.likeness(h.columns.names) == 3]
+    chosen = max(tables, key=lambda hdu: (likeness(hdu.columns.names), hdu.header["NAXIS2"]))
+    rivals = [h for h in tables if h is not chosen and likeness(h.columns.names) == 3]
     parts = [hdu for hdu in tables if hdu is chosen or (hdu in rivals and _continues(hdu, chosen))]
     check_rows(path, sum(hdu.header["NAXIS2"] for hdu in parts))
     comments, descriptions = _words(chosen)
-    meta = _keywords(hdus[0].header, chosen.header) | {"COMMENTS": comments}
+    comments = [*hdus[0].header.get("COMMENT", ()), *comments]
+    meta = _keywords(hdus[0].header, chosen.header) | {"COMMENT": comments}
     for hdu in tables:  # GBM keeps its orbit in a table of one row
         if "BINARY" in map(str.upper, hdu.columns.names) and len(hdu.data):
             meta["BINARY"] = hdu.data["BINARY"][0]
             meta["ORBIT"] = {c.name.upper(): (hdu.data[c.name][0], c.unit) for c in hdu.columns}
     joined = _joined(parts) if parts[1:] else None
-    table = archives.from_columns(path, joined or _columns(chosen), meta, descriptions)
+    table = archives.from_stored(path, joined or _columns(chosen), meta, descriptions)
+    for key in filter(_LAYOUT.fullmatch, meta):
+        table.keyword(key)  # astropy has used it
     if joined:
-        table = table.noting(remark(path, f"{len(parts)} extensions '{chosen.name}' are joined."))
+        table.note(f"{len(parts)} extensions '{chosen.name}' are joined.")
     others = [hdu.name for hdu in rivals if not (joined and hdu in parts)]
-    return table.noting(*archives.passed_over(path, chosen.name, others))
+    archives.warn_of_others(table, chosen.name, others)
+    return table
 
 
 def read_fits(content: bytes, path: str) -> Table:
-    damaged = InputError(f"{path}: the FITS file is cut off or damaged. Download it again.")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        try:
-            hdus, end = fits.open(io.BytesIO(content)), 0
-            for hdu in hdus:  # one at a time: a negative size would send astropy round in circles
-                place = hdu.fileinfo()
-                if place["hdrLoc"] != end or hdu.size < 0:
-                    raise damaged
-                end = place["datLoc"] + place["datSpan"]
-            if end > len(content) or content[end:].strip(b"\0 \r\n"):
-                raise damaged
-            return _table(hdus, path)
-        except InputError:
-            raise
-        except Exception as error:  # astropy reports damage in many ways
-            raise damaged from error
+    with archives.parsing(path, "the FITS file is cut off or damaged. Download it again."):
+        hdus, end = fits.open(io.BytesIO(content)), 0
+        for hdu in hdus:  # one at a time: a negative size would send astropy round in circles
+            place = hdu.fileinfo()
+            if place["hdrLoc"] != end or hdu.size < 0:
+                raise OSError("an extension is out of place")
+            end = place["datLoc"] + place["datSpan"]
+        if end > len(content) or content[end:].strip(b"\0 \r\n"):
+            raise OSError("the file does not end with its last extension")
+        return _table(hdus, path)

@@ -74,7 +74,7 @@ def count_known(cells: Sequence[str], wanted: Collection[str] = ()) -> int:
 def _first_row(lines: Sequence[str], dialect: Dialect) -> int | None:
     """Most of a row's cells are values, or as many as in the rows of a table full of text."""
     rows = {}
-    for index, line in enumerate(lines[: LONGEST_PREAMBLE + SAMPLE]):
+    for index, line in enumerate(lines):
         if not dialect.is_comment(line) and count_values(cells := dialect.split(line)) >= 2:
             rows[index] = cells
             if len(rows) == SAMPLE:
@@ -187,10 +187,8 @@ def _dialects(delimiter: str, above: Sequence[str], body: Sequence[str]) -> Iter
         yield Dialect(" " if delimiter == "\t" else "  ")
 
 
-def find_layout(
-    lines: Sequence[str], path: str, wanted: Collection[str], delimiter: str | None = None
-) -> Layout:
-    delimiter = delimiter or likeliest_delimiter(lines[: LONGEST_PREAMBLE + SAMPLE])
+def find_layout(lines: Sequence[str], path: str, wanted: Collection[str], delimiter: str) -> Layout:
+    delimiter = delimiter or likeliest_delimiter(lines)
     plain = Dialect(delimiter)
     if (first := _first_row(lines, plain)) is None:
         raise InputError(

@@ -3,21 +3,19 @@
 Astropy's reader takes neither XRT's `::ObsID` tails nor the names and labels in its comments.
 """
 
+import io
 import re
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
 
-from spinflux.arrays import Array
 from spinflux.errors import InputError
-from spinflux.notes import remark
-from spinflux.reading.fetching.content import check_rows
 from spinflux.reading.formats.cells import Cell, is_number, parse
 from spinflux.reading.formats.splitting import split_words
-from spinflux.reading.formats.table import Table, listed
+from spinflux.reading.formats.table import Column, Table, listed
 from spinflux.reading.roles.names import bands_in, meaning
 
 _READ = re.compile(r"\s*READ\s+[ST]\w*\s+\d", re.IGNORECASE)
@@ -83,11 +81,10 @@ def is_qdp(head: Sequence[str]) -> bool:
     )
 
 
-def _joined(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
+def _joined(text: bytes) -> Iterator[tuple[int, str]]:
     """A row that ends in a dash goes on in the next line."""
     start, pending = 0, ""
-    for number, line in enumerate(lines, 1):
-        line = line.strip()
+    for number, line in enumerate(map(str.strip, map(bytes.decode, io.BytesIO(text))), 1):
         if line.endswith("-") and line[0] not in "!#" and len(pending) < 10_000:
             start, pending = start or number, f"{pending}{line[:-1]} "
         else:
@@ -102,13 +99,11 @@ def _error_counts(command: str) -> dict[int, int]:
     return {int(vector): 1 + (kind == "T") for kind, some in groups for vector in some.split()}
 
 
-def _blocks(lines: Iterable[str], path: str) -> tuple[list[_Block], list[str]]:
+def _blocks(text: bytes, path: str) -> tuple[list[_Block], list[str]]:
     """The blocks and the commands."""
     blocks, commands = [_Block()], []
-    for number, line in _joined(lines):
-        cells = (
-            line.partition("::")[0].partition("!")[0].partition("#")[0].replace(",", " ").split()
-        )
+    for number, line in _joined(text):
+        cells = re.split("::|[!#]", line)[0].replace(",", " ").split()
         is_break = line[:2].upper() == "NO" and _BREAK.fullmatch(line) is not None
         if cells and not is_break and (cells[0].upper() == "NO" or not re.match("[@a-zA-Z]", line)):
             blocks[-1].add(cells, path, number)
@@ -118,7 +113,7 @@ def _blocks(lines: Iterable[str], path: str) -> tuple[list[_Block], list[str]]:
             # A command may also be a header without its sign.
             blocks[-1].comments += [line.lstrip("!# \t")] * (not is_break)
             commands += [line] * bool(cells and not is_break)
-    return [block for block in blocks if block.width], commands
+    return blocks, commands
 
 
 def _made_up_names(errors: dict[int, int], width: int, is_light_curve: bool) -> list[str]:
@@ -165,34 +160,29 @@ def _check_one_series(blocks: list[_Block], path: str) -> None:
             raise _uneven(path, block.places[0], block.width, before.width)
 
 
-def _limits(blocks: list[_Block]) -> Array:
-    """1 for the rows under a label of upper limits, which holds until the next label."""
-    found = [False]
-    for block in blocks:
-        is_new = block.label or block.follows_break
-        found.append(_LIMITS.search(block.label) is not None if is_new else found[-1])
-    return np.repeat(found[1:], [len(block.places) for block in blocks]).astype(float)
-
-
-def read_qdp(lines: Iterable[str], path: str) -> Table:
-    blocks, commands = _blocks(lines, path)
-    if not blocks:
+def read_qdp(text: bytes, path: str) -> Table:
+    blocks, commands = _blocks(text, path)
+    comments = [comment for block in blocks for comment in block.comments]
+    if not (blocks := [block for block in blocks if block.width]):
         raise InputError(f"{path}: no rows of numbers were found. Check the file.")
     _check_one_series(blocks, path)
-    places = np.concatenate([block.places for block in blocks])
-    check_rows(path, len(places))
     width = min(block.width for block in blocks)
     errors = _error_counts(" ".join(filter(_READ.match, commands)))
     is_light_curve = any(b.label for b in blocks) or any(c.startswith("@") for c in commands)
     names = (_common_names(blocks, path) or _made_up_names(errors, width, is_light_curve))[:width]
-    units = [""] * len(names)
-    for command in commands:  # LABEL X Time (s)
-        if match := re.fullmatch(r"(?i)LA\w*\s+X\s+(.*)", command):
-            units[0] = meaning(match[1].strip('"')).unit
-    columns = [np.concatenate([b.numbers[k :: b.width] for b in blocks]) for k in range(len(names))]
-    remarks = tuple(comment for block in blocks for comment in block.comments)
-    table = Table(path, names, units, columns, places, remarks=remarks)
-    if hidden := sum(sum(map(is_number, remark.split())) >= max(3, width) for remark in remarks):
-        table = table.noting(remark(path, f"{hidden} rows behind a comment sign were left out."))
-    limits = _limits(blocks)
-    return table.adding("upper_limit", limits) if limits.any() else table
+    cells = (np.concatenate([b.numbers[k :: b.width] for b in blocks]) for k in range(len(names)))
+    table = Table(path, list(map(Column, names, cells)), np.concatenate([b.places for b in blocks]))
+    for comment in comments:
+        if match := re.fullmatch(r"(?i)LA\w*\s+X\s+(.*)", comment):  # LABEL X Time (s)
+            table.columns[0].stated_unit = meaning(match[1].strip('"')).unit
+        else:
+            table.add_remarks(comment)
+    if hidden := sum(sum(map(is_number, one.split())) >= max(3, width) for one in comments):
+        table.note(f"{hidden} rows behind a comment sign were left out.")
+    limits = [False]
+    for block in blocks:  # a label of upper limits holds until the next label
+        is_new = block.label or block.follows_break
+        limits.append(_LIMITS.search(block.label) is not None if is_new else limits[-1])
+    if any(limits):
+        table.put("upper_limit", 1.0 * np.repeat(limits[1:], [len(b.places) for b in blocks]))
+    return table

@@ -1,8 +1,9 @@
-"""A table as a file holds it, and the numbers in its cells."""
+"""One table for every format. It keeps all that the file says, and what became of each piece."""
 
+import math
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -11,12 +12,17 @@ from numpy.typing import NDArray
 
 from spinflux.arrays import Array
 from spinflux.errors import InputError
-from spinflux.notes import remark, warning
-from spinflux.reading.formats import cells
+from spinflux.notes import REMARK, WARNING, Note
+from spinflux.reading.formats.cells import MISSING, cure_for, parse
+from spinflux.reading.roles.names import Meaning, meanings, without_band
+from spinflux.units import factor, plain_signs, split_scale
 
 TEXT = np.dtypes.StringDType()
 MOST_COLUMNS = 1000
 _BLOCK = 20_000  # cells that are held as objects at a time
+_SENTENCE_END = re.compile(r"(?i)(?<=[.;])(?<!\bcol\.)(?<!\bcols\.)(?<!\bc\.l\.)\s+")
+# A line that ends in one of these goes on in the next.
+_GOES_ON = re.compile(r" (of|in|at|the|are|is|by|and|to|(since|after)( M?JD)?|upper|units|given)$")
 Mask = NDArray[np.bool_]
 
 
@@ -35,180 +41,228 @@ def listed(items: Iterable[Any], most: int = 10) -> str:
     return ", ".join(words[:most]) + ", ..." * (len(words) > most)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
+class Column:
+    name: str  # its number, where the file has no header
+    cells: NDArray[Any]  # floats, or TEXT
+    stated_unit: str = ""  # apart from the name
+    is_single_precision: bool = False
+    role: str = ""  # given by the step that uses it
+    is_free: bool = True  # neither named by the user nor set aside by the file's words
+    table: "Table" = field(init=False, repr=False)
+    index: int = field(init=False)
+    meaning: Meaning = field(init=False)
+
+    def __str__(self) -> str:
+        return f"'{self.name[:60]}'"
+
+    def fill(self, cells: NDArray[Any]) -> None:
+        self.cells = cells
+        vars(self).pop("measured", None)
+
+    @property
+    def unit(self) -> str:
+        """As the file states it, in the name or apart from it."""
+        below, own = without_band(self.stated_unit), self.meaning.unit
+        scale, name = split_scale(own)
+        if below and scale != 1 and name and factor(name, below) not in (None, 1):
+            below = below if math.isclose(factor(own, below) or 0, 1) else f"{own} or {below}"
+        elif below and scale != 1 and split_scale(below)[0] == 1:  # the name holds its power of ten
+            below = f"{own.removesuffix(name).strip(' ,')} {below}"
+        adds_to_it = self.meaning.kind == "time" or re.search(r"\d ?(%|σ|sig)", own)
+        return f"{below}, {own}" if below and own and adds_to_it else below or own
+
+    @property
+    def is_text(self) -> bool:
+        return self.cells.dtype.kind == "T"
+
+    def sample(self) -> list[str]:
+        """Some of the cells that are not blank."""
+        some = self.cells[:: max(1, len(self.cells) // 50)].tolist()
+        return [cell for cell in map(str, some) if cell.lower() not in MISSING]
+
+    def distinct(self) -> list[str]:
+        """What the cells say, in lower case and without blanks."""
+        found: set[Any] = set()
+        for block in np.array_split(self.cells, len(self.cells) // _BLOCK + 1):
+            found.update((block[:1] if (block == block[0]).all() else block).tolist())
+        return sorted({str(cell).lower() for cell in found} - MISSING)
+
+    def says(self, word: str) -> Mask:
+        """Which cells hold one of `distinct`, or for "" a blank."""
+        if not self.is_text:
+            return self.cells == float(word) if word else np.isnan(self.cells)
+        words = {word} if word else MISSING
+        return np.fromiter((cell.lower() in words for cell in self.cells), bool, len(self.cells))
+
+    def is_blank(self) -> bool:
+        return not self.sample() and bool(self.says("").all())
+
+    def has_inline_errors(self) -> bool:
+        return any(cell is not None and cell.error > 0 for cell in map(parse, self.sample()))
+
+    def fault(self, row: int, message: str) -> InputError:
+        """`{}` in the message stands for the cell."""
+        table, message = self.table, message.replace("{}", str(self.cells[row])[:40])
+        place = f"{table.place} {table.places[row]}, column {self}"
+        return InputError(f"{table.path}, {place}: {message}")
+
+    def require(self, good: Mask, message: str) -> None:
+        if not good.all():
+            raise self.fault(int(np.argmin(good)), message)
+
+    def numbers(self) -> Array:
+        """NaN where a cell is blank. The array is shared, so leave it as it is."""
+        if (limits := self.measured.limits) is not None:
+            self.require(limits == 0, "'{}' is a limit. Give a number, or leave it blank.")
+        return self.measured.values
+
+    def numbers_or_none(self) -> Array | None:
+        try:
+            return self.numbers()
+        except InputError:
+            return None
+
+    @cached_property
+    def measured(self) -> Measured:
+        found = self._parsed() if self.is_text else Measured(self.cells)
+        for part in (part for part in found[:2] if part is not None):
+            self.require(~np.isinf(part), "{} is not finite. Correct it or leave it blank.")
+        return found
+
+    def _parsed(self) -> Measured:
+        parts = np.empty((3, len(self.cells)))
+        for row, cell in enumerate(self.cells):
+            if (parsed := parse(cell)) is None:
+                raise self.fault(row, f"'{{}}' is not a number. {cure_for(cell)}")
+            if "," in cell and re.search(r"\d,\d", cell) and not self.table.has_decimal_commas:
+                doubt = "the comma in '{}' could be a decimal mark or a thousands separator."
+                raise self.fault(row, f"{doubt} Write a decimal point, and no separator.")
+            parts[:, row] = parsed
+        errors = None if np.isnan(parts[1]).all() else parts[1].copy()
+        limits = parts[2].astype(np.int8) if parts[2].any() else None
+        return Measured(parts[0].copy(), errors, limits)
+
+
+@dataclass(eq=False)
+class Remark:
+    """A sentence of a comment, a title, a description or a footnote; or a keyword."""
+
+    text: str
+    column: Column | None = None  # which it describes
+    places: Sequence[int] = ()  # if it speaks of some rows only
+    outcome: str = ""
+
+    def settle(self, outcome: str) -> None:
+        """Each step that heeds it says so."""
+        self.outcome += "" if outcome in self.outcome else "; " * bool(self.outcome) + outcome
+
+
+@dataclass(eq=False)
 class Table:
     path: str
-    names: list[str]  # "1", "2", ... where the file has no header
-    units: list[str]
-    columns: list[NDArray[Any]]  # floats, or TEXT
+    columns: list[Column]
     places: NDArray[np.integer]  # the line, or the row, of the file that each row came from
     place: str = "line"
-    meta: dict[str, Any] = field(default_factory=dict)  # FITS keywords
-    notes: tuple[str, ...] = ()
+    remarks: list[Remark] = field(default_factory=list)
+    keywords: dict[str, tuple[Any, Remark]] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
     unmatched_units: int | None = None  # a line of units that are not one to a column
-    remarks: tuple[str, ...] = ()  # comments, titles and footnotes
-    descriptions: dict[int, str] = field(default_factory=dict)  # by column; upper headings too
-    single_precision: frozenset[int] = frozenset()  # the columns that were stored as float32
-    set_aside: dict[int, str] = field(default_factory=dict)  # columns that are not what they seem
     has_blocks: bool = False  # whether comments part its rows
     is_standard: bool = False  # a mission's layout, whose other columns need no warning
-    _parsed: dict[int, Measured] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
-        if len(self.names) > MOST_COLUMNS:
-            raise InputError(
-                f"{self.path}: more than the limit of {MOST_COLUMNS} columns. Write one row for "
-                "each epoch."
+        if len(self.columns) > MOST_COLUMNS:
+            raise self.refusal(
+                f"more than the limit of {MOST_COLUMNS} columns. Write one row for each epoch."
             )
+        self.relabel()
 
-    def __len__(self) -> int:
-        return len(self.places)
+    def relabel(self) -> None:
+        """Call it after a change of names or units."""
+        found = meanings(self.names, [column.stated_unit for column in self.columns])
+        for index, column in enumerate(self.columns):
+            column.table, column.index, column.meaning = self, index, found[index]
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
 
     @property
     def has_header(self) -> bool:
-        return self.names != [str(k + 1) for k in range(len(self.names))]
+        return any(column.name != str(column.index + 1) for column in self.columns)
 
     def has(self, *names: str) -> bool:
-        return set(names) <= {own.lower() for own in self.names}
+        return set(names) <= set(map(str.lower, self.names))
 
-    def index(self, name: str) -> int:
-        return [own.lower() for own in self.names].index(name)
+    def use(self, name: str, role: str = "") -> Column:
+        column = next(column for column in self.columns if column.name.lower() == name)
+        column.role = column.role or role
+        return column
 
-    def named(self, name: str) -> Array:
-        return self.numbers(self.index(name))
+    def of_kind(self, *kinds: str) -> list[Column]:
+        """The free columns that hold any values of these kinds."""
+        found = (c for kind in kinds for c in self.columns if c.is_free and c.meaning.kind == kind)
+        return [column for column in found if not column.meaning.is_error and not column.is_blank()]
 
-    def is_text(self, column: int) -> bool:
-        return self.columns[column].dtype.kind == "T"
+    def put(self, name: str, cells: NDArray[Any], unit: str = "") -> None:
+        """Add a column, or take the place of the one of that name."""
+        k = self.use(name.lower()).index if self.has(name.lower()) else len(self.columns)
+        self.columns[k : k + 1] = [Column(name, cells, unit)]
+        self.relabel()
 
-    def sample(self, column: int) -> list[str]:
-        """Some of the cells that are not blank."""
-        some = self.columns[column][:: max(1, len(self) // 50)].tolist()
-        return [cell for cell in map(str, some) if cell.lower() not in cells.MISSING]
+    def add_remarks(self, text: str, column: Column | None = None, places: Any = ()) -> None:
+        last = self.remarks[-1] if self.remarks else None
+        if (
+            last
+            and last.column is column
+            and (_GOES_ON.search(last.text) or re.match(r"erg|sigma|conf", text))
+        ):
+            text = f"{self.remarks.pop().text} {text}"
+        sentences = _SENTENCE_END.split(" ".join(plain_signs(text).split()))
+        self.remarks += [Remark(one[:2000], column, places) for one in sentences if one]
 
-    def distinct(self, column: int) -> list[str]:
-        """What the cells say, in lower case and without blanks."""
-        found: set[Any] = set()
-        for start in range(0, len(self), _BLOCK):
-            block = self.columns[column][start : start + _BLOCK]
-            if not (block == block[0]).all():
-                found.update((block if self.is_text(column) else np.unique(block)).tolist())
-            found.add(block[:1].item())
-        return sorted({str(cell).lower() for cell in found} - cells.MISSING)
+    def keyword(self, key: str, default: Any = None) -> Any:
+        value, remark = self.keywords.get(key, (default, Remark("")))
+        remark.outcome = "used"
+        return value
 
-    def says(self, column: int, word: str) -> Mask:
-        """Which cells hold one of `distinct`, or for "" a blank."""
-        own = self.columns[column]
-        if not self.is_text(column):
-            return own == float(word) if word else np.isnan(own)
-        words = {word} if word else cells.MISSING
-        return np.fromiter((cell.lower() in words for cell in own), bool, len(own))
+    def note(self, text: str, kind: str = REMARK) -> None:
+        self.notes.append(Note(kind, self.path, text))
 
-    def is_blank(self, column: int) -> bool:
-        return not self.sample(column) and bool(self.says(column, "").all())
+    def warn(self, text: str) -> None:
+        self.note(text, WARNING)
 
-    def has_inline_errors(self, column: int) -> bool:
-        parsed = map(cells.parse, self.sample(column))
-        return any(cell is not None and cell.error > 0 for cell in parsed)
+    def refusal(self, text: str, line: int | None = None) -> InputError:
+        return InputError(f"{self.path}{f', line {line}' * bool(line)}: {text}")
 
-    def noting(self, *notes: str) -> "Table":
-        return replace(self, notes=(*self.notes, *notes))
-
-    def adding(self, name: str, values: NDArray[Any], unit: str = "") -> "Table":
-        """With one more column, or with new content for the one of that name."""
-        names, units, columns = list(self.names), list(self.units), list(self.columns)
-        k = self.index(name.lower()) if self.has(name.lower()) else len(names)
-        names[k : k + 1], units[k : k + 1], columns[k : k + 1] = [name], [unit], [values]
-        return replace(self, names=names, units=units, columns=columns)
-
-    def keeping(self, keep: Mask, reason: str) -> "Table":
-        if keep.all():
-            return self
-        text = f"{np.count_nonzero(~keep)} of {len(keep)} rows left out: {reason}."
-        if not keep.any():
-            raise InputError(
-                f"{self.path}: {text} So no row holds a usable measurement. Check the file."
-            )
-        note = (warning if keep.mean() < 0.5 else remark)(self.path, text)
-        columns = [column[keep] for column in self.columns]
-        return replace(self, columns=columns, places=self.places[keep], notes=(*self.notes, note))
+    def doubt(self, reading: str, remark: Remark, cure: str) -> InputError:
+        return self.refusal(f"{reading}, but the file says '{remark.text[:120]}'. {cure}")
 
     def where(self, rows: Mask) -> str:
         return f"{self.place} {listed(self.places[rows][:11])}"
 
-    def fault(self, row: int, column: int, message: str) -> InputError:
-        place = f"{self.place} {self.places[row]}, column '{self.names[column][:60]}'"
-        return InputError(f"{self.path}, {place}: {message}")
-
-    def require(self, good: Mask, column: int, message: str) -> None:
-        """Raise at the first bad row. `{}` in the message stands for its cell."""
-        if not good.all():
-            row = int(np.argmin(good))
-            raise self.fault(
-                row, column, message.replace("{}", str(self.columns[column][row])[:40])
-            )
-
-    def numbers(self, column: int) -> Array:
-        """NaN where a cell is blank. The array is shared, so leave it as it is."""
-        values, _, limits = self.measured(column)
-        if limits is not None:
-            self.require(limits == 0, column, "'{}' is a limit. Give a number, or leave it blank.")
-        return values
-
-    def numbers_or_none(self, column: int) -> Array | None:
-        try:
-            return self.numbers(column)
-        except InputError:
-            return None
-
-    def measured(self, column: int) -> Measured:
-        if column not in self._parsed:
-            found = self._parse(column) if self.is_text(column) else Measured(self.columns[column])
-            for part in (found.values, found.errors):
-                if part is not None:
-                    message = "{} is not finite. Correct it or leave it blank."
-                    self.require(~np.isinf(part), column, message)
-            self._parsed[column] = found
-        return self._parsed[column]
-
-    def _parse(self, column: int) -> Measured:
-        parts = np.empty((3, len(self)))
-        for row, cell in enumerate(self.columns[column]):
-            if (parsed := cells.parse(cell)) is None:
-                raise self.fault(row, column, f"'{cell[:40]}' is not a number. {_cure(cell)}")
-            if "," in cell and re.search(r"\d,\d", cell) and not self._uses_decimal_commas:
-                raise self.fault(
-                    row,
-                    column,
-                    f"the comma in '{cell}' could be a decimal mark or a thousands separator. "
-                    "Write every number with a decimal point and no separator.",
-                )
-            parts[:, row] = parsed
-        errors = None if np.isnan(parts[1]).all() else parts[1].copy()
-        return Measured(
-            parts[0].copy(), errors, parts[2].astype(np.int8) if parts[2].any() else None
-        )
+    def keep(self, rows: Mask, reason: str) -> None:
+        if rows.all():
+            return
+        text = f"{np.count_nonzero(~rows)} of {len(rows)} rows left out: {reason}."
+        if not rows.any():
+            raise self.refusal(f"{text} So no row holds a usable measurement. Check the file.")
+        self.note(text, WARNING if rows.mean() < 0.5 else REMARK)
+        self.places = self.places[rows]
+        for column in self.columns:
+            column.fill(column.cells[rows])
 
     @cached_property
-    def _uses_decimal_commas(self) -> bool:
+    def has_decimal_commas(self) -> bool:
         """True if no number has a point, and some comma can be no thousands separator."""
-        written = [column for k, column in enumerate(self.columns) if self.is_text(k)]
 
         def numbers_with(mark: str) -> Iterable[str]:
-            marked = (cell for own in written for cell in own[np.strings.find(own, mark) >= 0])
-            return filter(cells.parse, marked)
+            written = (column.cells for column in self.columns if column.is_text)
+            return filter(
+                parse, (c for own in written for c in own[np.strings.find(own, mark) >= 0])
+            )
 
         if any(re.search(r"\d", cell) for cell in numbers_with(".")):
             return False
         return any(not re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", cell) for cell in numbers_with(","))
-
-
-def _cure(cell: str) -> str:
-    if len(cell) > cells.LONGEST_NUMBER:
-        return f"It is longer than the limit of {cells.LONGEST_NUMBER} characters. Shorten it."
-    if re.search(r"±|\+/?-", cell):
-        return "Write a value and its error as in 1.2 ± 0.1 or (1.2 ± 0.1)e-9."
-    if re.search(r"[\^_(]\{?\+", cell):
-        return "Write both errors with their decimals, as in 208.01(+0.03/-0.01)."
-    if re.fullmatch(r"[-+\d\s.,']+", cell):
-        return "Write it with one decimal mark and no thousands separator."
-    return "Correct it, or leave the cell blank if it was not measured."

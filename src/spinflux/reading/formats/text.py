@@ -1,19 +1,14 @@
 """A table in plain text. Every line is held to the layout of the first rows, or accounted for."""
 
-import csv
 import io
 import re
-from collections.abc import Collection, Iterator, Sequence
-from itertools import chain
+from collections import defaultdict
+from collections.abc import Collection, Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spinflux.errors import InputError
-from spinflux.notes import remark
-from spinflux.reading.fetching.content import Block, check_rows
-from spinflux.reading.formats.archives import unbracketed
-from spinflux.reading.formats.bulk import BulkParser, Columns
+from spinflux.reading.fetching import content
+from spinflux.reading.formats.bulk import Arrays, BulkParser
 from spinflux.reading.formats.cells import MISSING, is_number
 from spinflux.reading.formats.layout import (
     LONGEST_PREAMBLE,
@@ -27,39 +22,25 @@ from spinflux.reading.formats.layout import (
     unit_words,
 )
 from spinflux.reading.formats.splitting import count_values, filled, with_quoted_breaks_joined
-from spinflux.reading.formats.table import Table, listed, texts
-from spinflux.reading.roles.names import meaning
+from spinflux.reading.formats.table import Column, Table, listed, texts
+from spinflux.reading.roles.names import meaning, unbracketed
 
-MOST_REMARKS = 3000
-Rows = tuple[Columns, NDArray[np.int32]]  # and the line of each
+_FOOTNOTE = re.compile(r'(?i)\s*"?(notes?\b|[*†‡]) ?\D')
 
 
 class _Rows:
-    """Sorts lines into rows, units, comments and repeats of the header."""
+    """Sorts lines into rows, units, remarks and repeats of the header."""
 
     def __init__(self, layout: Layout, path: str) -> None:
-        self.layout, self.path = layout, path
-        self.units = [""] * len(layout.names)
-        self.unmatched_units: int | None = None
-        self.remarks: list[str] = []
-        self.descriptions: dict[int, str] = {}
-        self.has_blocks = False
-        self.headings: set[str] = set()  # lines of the header, which may come again
-        self.left_out: dict[str, list[int]] = {}
-
-    def _leave_out(self, what: str, index: int) -> None:
-        self.left_out.setdefault(what, []).append(index + 1)
-
-    def _remark(self, line: str, cells: list[str], index: int) -> None:
-        if len(self.remarks) < MOST_REMARKS:
-            self.remarks.append(self.layout.dialect.uncommented(line).strip(" ,;\t"))
-            self.has_blocks |= index > self.layout.first
-        if count_values(cells) >= max(min(3, len(self.units)), len(filled(cells)) / 2):
-            self._leave_out("rows behind a comment sign were", index)
+        self.layout, self.dialect, self.width = layout, layout.dialect, len(layout.names)
+        self.table = Table(path, [Column(name, texts([])) for name in layout.names], np.arange(0))
+        self.taken = 0  # lines so far
+        self.seen: set[str] = set()  # lines of the header, and remarks, which may come again
+        self.left_out: dict[str, list[int]] = defaultdict(list)
 
     def _units_in(self, line: str) -> list[str] | None:
         """One for each column; or none, if they cannot be matched; or None, if it has no units."""
-        width, dialect = len(self.units), self.layout.dialect
+        width, dialect = self.width, self.dialect
         splits, words = list(self.layout.splits(line)), unit_words(dialect.uncommented(line))
         if not are_units(words) and (dialect.is_comment(line) or not are_units(splits[0])):
             return None
@@ -73,26 +54,25 @@ class _Rows:
 
     def _is_heading(self, line: str, cells: list[str], index: int) -> bool:
         """Of a line between the header and the numbers."""
-        if numbers_the_columns(self.layout.dialect.uncommented(line)):
-            self._leave_out("a row of column numbers was", index)
-        elif any(cell.lower() == "value" for cell in cells) and len(cells) == len(self.units):
-            names = self.layout.names  # a heading that spans a value and its error
-            for k, cell in enumerate(cells):
-                if k and not names[k] and cell:
-                    names[k] = f"{names[k - 1]} {cell}"
-        elif (units := self._units_in(line)) == []:
-            self.unmatched_units = index + 1
-        elif units:
-            self.units = [
-                ", ".join(filter(None, pair)) for pair in zip(self.units, units, strict=True)
-            ]
-        else:
+        columns = self.table.columns
+        if numbers_the_columns(self.dialect.uncommented(line)):
+            self.left_out["a row of column numbers was"].append(index + 1)
+        elif any(cell.lower() == "value" for cell in cells) and len(cells) == self.width:
+            for k, cell in enumerate(cells):  # the heading above spans a value and its error
+                if k and not columns[k].name and cell:
+                    columns[k].name = f"{columns[k - 1].name} {cell}"
+        elif (units := self._units_in(line)) is None:
             return RULER.fullmatch(" ".join(cells)) is not None
+        elif not units:
+            self.table.unmatched_units = index + 1
+        else:
+            for column, unit in zip(columns, units, strict=True):
+                column.stated_unit = ", ".join(filter(None, (column.stated_unit, unit)))
         return True
 
     def _is_upper_heading(self, cells: list[str]) -> bool:
         """A title fills the first cell alone, and prose leaves none blank."""
-        lines_up = self.layout.header is not None and len(cells) == len(self.units)
+        lines_up = self.layout.header is not None and len(cells) == self.width
         is_sparse = not all(cells) or are_units(cells)
         return lines_up and is_sparse and any(cells[1:]) and not count_values(cells)
 
@@ -101,61 +81,61 @@ class _Rows:
             names = filled(cells)
             is_header = count_known(names) >= max(2, 0.6 * len(names)) and not count_values(names)
             is_header = is_header and any(meaning(name).kind == "time" for name in names)
-            is_units = len(cells) == len(self.units) == len(names) and all(
-                are_units([n]) for n in names
-            )
-            if is_header or is_units:
-                if [name.lower() for name in names] == [
-                    n.lower() for n in filled(self.layout.names)
-                ]:
+            is_full = len(cells) == self.width == len(names)
+            if is_header or (is_full and all(are_units([name]) for name in names)):
+                if listed(names, 999).lower() == listed(filled(self.layout.names), 999).lower():
                     return
-                raise InputError(
-                    f"{self.path}, line {index + 1}: a second header ({listed(names)}) differs "
-                    "from the first. Give each table a file of its own, or join them under one."
+                raise self.table.refusal(
+                    f"a second header ({listed(names)}) differs from the first. Give each table "
+                    "a file of its own, or join them under one.",
+                    index + 1,
                 )
 
     def _row(self, line: str, index: int) -> list[str] | None:
-        layout, dialect = self.layout, self.layout.dialect
-        is_comment = dialect.is_comment(line)
-        cells = dialect.split(dialect.uncommented(line))
-        words = " ".join(line.split())
-        if not any(cells) or RULER.fullmatch(line) or words in self.headings:
+        layout, table, text = self.layout, self.table, self.dialect.uncommented(line)
+        is_remark, cells = self.dialect.is_comment(line), self.dialect.split(text)
+        if (
+            not any(cells)
+            or RULER.fullmatch(line)
+            or (words := " ".join(line.split())) in self.seen
+        ):
             return None
         if index < layout.first:
             is_above = layout.header is None or index < layout.header
             if index == layout.header or (not is_above and self._is_heading(line, cells, index)):
-                self.headings.add(words)
+                self.seen.add(words)
                 return None
             if is_above and self._is_upper_heading(cells):
-                for k, cell in ((k, cell) for k, cell in enumerate(cells) if cell):
-                    self.descriptions[k] = f"{self.descriptions.get(k, '')} {cell}".strip()
+                for column, cell in zip(table.columns, cells, strict=True):
+                    table.add_remarks(cell, column)
                 return None
-            if is_above and not is_comment and not is_number(cells[0]):
-                self.remarks.append(line.strip())
-                if layout.header is None:
-                    self._leave_out("text was", index)
-                return None
-            if is_above and layout.header is not None:
-                is_comment = True
-        elif is_comment or not (is_number(cells[0]) or count_values(cells)):
+            is_text = is_above and not is_remark and not is_number(cells[0])
+            if is_text and layout.header is None:
+                self.left_out["text was"].append(index + 1)
+            is_remark |= is_text or (is_above and layout.header is not None)
+        elif is_remark or not (is_number(cells[0]) or count_values(cells)):
             self._check_no_new_header(line, index)
             if cells == layout.names:
                 return None
-        if is_comment:
-            self._remark(line, cells, index)
-            return None
-        if "#" in line and re.search(r"(?i)#[^#]*\b(upper.?lim|u\.?l\b)", line) and "<" not in line:
-            raise InputError(
-                f"{self.path}, line {index + 1}: only a comment says that this is an upper limit. "
-                "Write < before the value, or remove the comment."
-            )
-        return self._fitted(line, cells, index)
+            stands_alone = len(cells) == self.width > 2 and not any(cells[1:]) and " " in cells[0]
+            is_remark |= stands_alone
+        if not is_remark and not (index > layout.first and _FOOTNOTE.match(line)):
+            return self._fitted(line, cells, index + 1)
+        table.has_blocks |= index > layout.first
+        if count_values(cells) >= max(min(3, self.width), len(filled(cells)) / 2):
+            self.left_out["rows behind a comment sign were"].append(index + 1)
+        else:
+            self.seen.add(words)
+        table.add_remarks(text.strip(' ,;\t"'), places=[index + 1])
+        return None
 
-    def _fitted(self, line: str, cells: list[str], index: int) -> list[str]:
-        width, dialect = len(self.units), self.layout.dialect
-        place = f"{self.path}, line {index + 1}"
+    def _fitted(self, line: str, cells: list[str], number: int) -> list[str]:
+        width, dialect, refusal = self.width, self.dialect, self.table.refusal
+        if "#" in line and re.search(r"(?i)#[^#]*\b(upper.?lim|u\.?l\b)", line) and "<" not in line:
+            cure = "Write < before the value, or remove the comment."
+            raise refusal(f"only a comment says that this is an upper limit. {cure}", number)
         if dialect.cuts_a_word(line):
-            raise InputError(f"{place}: its cells do not line up with those above. Align them.")
+            raise refusal("its cells do not line up with those above. Align them.", number)
         # Editors strip trailing tabs, and spreadsheets add empty cells.
         if len(cells) == width or (len(cells) > width and not any(cells[width:])):
             return cells[:width]
@@ -164,87 +144,66 @@ class _Rows:
         cure = "Complete it, with nan for what was not measured, or put # before it."
         if len(cells) > width:
             cure = "Look for a decimal comma or a stray delimiter, or put # before it."
-        raise InputError(
-            f"{place}: {len(cells)} cells, where the table has {width} columns. {cure}"
-        )
+        raise refusal(f"{len(cells)} cells, where the table has {width} columns. {cure}", number)
 
-    def take(self, lines: list[str], start: int) -> Rows:
-        found = {k + 1: row for k, line in enumerate(lines, start) if (row := self._row(line, k))}
-        columns = [texts(row[k] for row in found.values()) for k in range(len(self.units))]
-        return columns, np.array(list(found), dtype=np.int32)
+    def take(self, block: bytes) -> Arrays:
+        """The cells of each column, and last the line of each row."""
+        lines = enumerate(with_quoted_breaks_joined(content.lines_of(block)), self.taken)
+        found = {k + 1: row for k, line in lines if (row := self._row(line, k))}
+        self.taken += block.count(b"\n")
+        columns = [texts(row[k] for row in found.values()) for k in range(self.width)]
+        return [*columns, np.array(list(found), dtype=np.int32)]
 
-    @property
-    def notes(self) -> tuple[str, ...]:
-        notes = [
-            f"{what} left out, on line {listed(own[:11])}." for what, own in self.left_out.items()
-        ]
-        notes += ["the first column holds row names, and no data."] * self.layout.has_row_names
-        if self.layout.dialect.delimiter == "\t" and self.layout.dialect.literal_gaps:
-            notes.append("a run of tabs counts as one, since only then the header lines up.")
-        return tuple(remark(self.path, note) for note in notes)
-
-
-def _in_bulk(rows: _Rows, first: Rows, blocks: Iterator[Block]) -> Rows:
-    bulk = BulkParser(rows.layout.dialect, first[0])
-    parts = [[part] for part in (*bulk.compact(first[0]), first[1])]
-
-    def take(block: Block) -> None:
-        places = np.arange(block.start + 1, block.start + 1 + block.length, dtype=np.int32)
-        if (columns := bulk.parse(block.text, block.length)) is None:
-            if block.length > 2 * SAMPLE:  # close in on the odd lines
-                size = max(SAMPLE, block.length // 16)
-                while block.length > size:
-                    some, block = block.parted(size)
-                    take(some)
-                return take(block) if block.length else None
-            columns, places = rows.take(with_quoted_breaks_joined(block.lines), block.start)
-            columns = bulk.compact(columns)
-        for own, part in zip(parts, (*columns, places), strict=True):
-            own.append(part)
-
-    for block in blocks:
-        if block.length:
-            take(block)
-    return [bulk.joined(own) for own in parts[:-1]], np.concatenate(parts[-1])
+    def take_in_bulk(self, block: bytes, bulk: BulkParser) -> Iterator[Arrays]:
+        length = content.count(block, "\n") + (not block.endswith(b"\n"))
+        if (columns := bulk.parse(block, length)) is not None:
+            yield [*columns, np.arange(self.taken + 1, self.taken + 1 + length, dtype=np.int32)]
+            self.taken += length
+            return
+        parts = list(_blocks(io.BytesIO(block), len(block) // min(16, length // SAMPLE or 1)))
+        for part in parts:  # close in on the odd lines
+            yield from (
+                self.take_in_bulk(part, bulk) if parts[1:] else [bulk.compact(self.take(part))]
+            )
 
 
-def read_text(
-    blocks: Iterator[Block], path: str, wanted: Collection[str], delimiter: str | None = None
-) -> Table:
-    first, second = next(blocks), next(blocks, None)
-    # Only a file of several blocks repays the import of pandas.
-    head, rest = first.parted(first.length if second is None else LONGEST_PREAMBLE + SAMPLE)
-    lines = with_quoted_breaks_joined(head.lines)
-    rows = _Rows(find_layout(lines, path, wanted, delimiter), path)
-    if second is None:
-        columns, places = rows.take(lines, 0)
+def _blocks(stream: io.BytesIO, size: int) -> Iterator[bytes]:
+    """Whole lines at a time."""
+    while block := stream.read(size) + stream.readline():
+        for _ in range(20 * (b'"' in block)):  # a quoted cell may hold line breaks
+            if block.count(b'"') % 2 == 0:
+                break
+            block += stream.readline()
+        yield block
+
+
+def read_text(text: bytes, path: str, wanted: Collection[str], delimiter: str = "") -> Table:
+    lines = with_quoted_breaks_joined(content.lines_of(text, LONGEST_PREAMBLE + SAMPLE))
+    rows = _Rows(layout := find_layout(lines, path, wanted, delimiter), path)
+    if len(text) <= content.BLOCK:  # only a larger file repays the import of pandas
+        arrays = rows.take(text)
     else:
-        head, middle = head.parted(rows.layout.first + SAMPLE)
-        sample = rows.take(with_quoted_breaks_joined(head.lines), 0)
-        columns, places = _in_bulk(rows, sample, chain([middle, rest, second], blocks))
-    check_rows(path, len(places))
-    return Table(
-        path,
-        rows.layout.names,
-        rows.units,
-        columns,
-        places,
-        notes=rows.notes,
-        unmatched_units=rows.unmatched_units,
-        remarks=tuple(rows.remarks),
-        descriptions=rows.descriptions,
-        has_blocks=rows.has_blocks,
-    )
-
-
-def read_grid(grid: Sequence[Sequence[str]], path: str, wanted: Collection[str]) -> Table:
-    """Cells that are parted already, among which the header and the units must still be found."""
-    width, stream = max(map(len, grid), default=0), io.StringIO()
-    padded = ([*row, *[""] * (width - len(row))] if any(row) else [] for row in grid)
-    csv.writer(stream, lineterminator="\n").writerows(padded)
-    return read_text(
-        iter([Block(stream.getvalue().encode(errors="replace"), 0, len(grid) + 1)]),
-        path,
-        wanted,
-        ",",
-    )
+        stream, head = io.BytesIO(text), "\n".join(lines[: layout.first + SAMPLE]).encode()
+        first = rows.take(next(_blocks(stream, len(head))))
+        bulk = BulkParser(layout.dialect, first[:-1])
+        parts = [[own] for own in bulk.compact(first)]
+        for block in _blocks(stream, content.BLOCK):
+            for taken in rows.take_in_bulk(block, bulk):
+                for own, part in zip(parts, taken, strict=True):
+                    own.append(part)
+        arrays = list(map(bulk.joined, parts))
+    table, table.places = rows.table, arrays.pop()
+    content.check_rows(path, len(table.places))
+    for column, cells in zip(table.columns, arrays, strict=True):
+        column.fill(cells)
+    last = table.places.max(initial=0)
+    for remark in table.remarks:  # only one between the rows may hold for some of them alone
+        remark.places = [line for line in remark.places if layout.first < line < last]
+    for what, numbers in rows.left_out.items():
+        table.note(f"{what} left out, on line {listed(numbers[:11])}.")
+    if layout.has_row_names:
+        table.note("the first column holds row names, and no data.")
+    if layout.dialect.delimiter == "\t" and layout.dialect.literal_gaps:
+        table.note("a run of tabs counts as one, since only then the header lines up.")
+    table.relabel()
+    return table

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from statistics import NormalDist
 from typing import NamedTuple
 
 from spinflux.reading.formats.cells import without_tex
@@ -53,7 +54,7 @@ _QUANTITIES = {
 _ERROR = "(?:errors?|errs?|uncertainty|uncert|unc|sigma|sig|std|sd|σ|e)"
 _SIDE = "(?P<side>lower|low|lo|minus|neg|down|upper|high|hi|plus|pos|up|m|p|n|l|u)"
 _TAG = "(?:band)?(?P<tag>[0-9]{0,2})"
-_BEFORE = re.compile(f"{_SIDE}?{_ERROR}|d|delta|δ")
+_BEFORE = re.compile(f"(?!ne$){_SIDE}?{_ERROR}|d|delta|δ")  # "net" is no negative error of t
 _AFTER = [
     re.compile(form)
     for form in (f"{_ERROR}{_SIDE}?{_TAG}", _SIDE + _ERROR, "(?P<side>pos|neg|plus|minus)")
@@ -82,10 +83,12 @@ _BAND = re.compile(
 )
 _BARE_BAND = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?)[-_](\d+(?:\.\d+)?)(?![\d.])")
 _OFFSET = re.compile(r"([bh]?m?jd|tjd)(?:_?(?:tdb|tcb|tai|tt|utc))? ?[-+] ?\d+(?:\.\d*)?", re.I)
-_LEVEL = re.compile(
-    r"(?<![a-z\d])(?:[1-5] ?[-_]?(?:σ|sigma|sig)(?![a-z])|[69]\d(?:\.\d+)? ?%)(?: C\.?L\b)?",
-    re.I,
+LEVEL = re.compile(
+    r"(?i)(?<![a-z\d.])(?:(?P<sigmas>[1-5](?:\.\d+)?) ?[-_]?(?:σ|sigma|sig)"
+    r"|(?P<percent>[69]\d(?:\.\d{1,4})?) ?%)"
+    r"(?: ?(?:c\.?l\.?|c\.?i\.?|conf\w*\.?)(?: level| interval)?)?(?![a-z])"
 )
+EXPOSURE = re.compile("(exposure(time)?|expo?|exptime|livetime|ontime|texp)(k?s|sec)?")
 _PERCENT = re.compile(r"(?<!\d)(?<!\d )%|(?<![a-z])(pct|percent)(?![a-z])", re.I)
 
 
@@ -100,8 +103,8 @@ class Meaning(NamedTuple):
     log: str = ""  # "log" or "ln"
 
     @property
-    def sided(self) -> bool:
-        return self.side != 0
+    def full_name(self) -> tuple[str, str]:
+        return self.base, self.label
 
     @property
     def is_known(self) -> bool:
@@ -113,6 +116,24 @@ def split_unit(name: str) -> tuple[str, str]:
     brackets = r"[(\[]((?:[^()\[\]]|[(\[][^()\[\]]*[)\]])*)[)\]]"
     inner = [part.strip() for part in re.findall(brackets, name)]
     return re.sub(brackets, " ", name).strip(" _"), ", ".join(inner)
+
+
+def split_level(unit: str) -> tuple[str, float | None]:
+    """'s, 90%' -> ('s', 1.645): the unit of an error, and how many standard deviations it is."""
+    if (match := LEVEL.search(unit)) is None:
+        return unit, None
+    rest = re.sub(r"(?i)\b(errors?|uncertaint(y|ies))\b", "", LEVEL.sub("", unit)).strip(" ,;")
+    if match["sigmas"]:
+        return rest, float(match["sigmas"])
+    percent = float(match["percent"])
+    return rest, 1.0 if 67 < percent < 69 else NormalDist().inv_cdf(0.5 + percent / 200)
+
+
+def unbracketed(unit: str) -> str:
+    """VizieR marks a logarithm by square brackets around a unit of its own spelling."""
+    if unit.startswith("[") and unit.endswith(("W]", "W/m2]")):
+        return f"dex({unit[1:-1]})"
+    return unit[1:-1].strip() if unit[:1] + unit[-1:] in ("()", "[]") else unit
 
 
 def letters(name: str) -> str:
@@ -204,16 +225,15 @@ def _parts(name: str) -> tuple[list[str], list[str], str]:
     band = _BAND.search(name)
     stem, unit = split_unit(_BAND.sub(" ", name))
     stem, *scale = re.split(r" ?[/,] ?(?=\d+[eE^])| (?=1e[+-]?\d|10\^)", stem, maxsplit=1)
-    units = [*scale, unit.strip(" ,;"), *_LEVEL.findall(stem)]
+    units = [*scale, unit.strip(" ,;"), *(level[0] for level in LEVEL.finditer(stem))]
     stem, relative = _PERCENT.subn(" ", stem)
     units += ["%"] * bool(relative)
     if offset := _OFFSET.search(stem):
         stem, units = stem.replace(offset[0], offset[1]), [offset[0], *units]
     if not band and (bare := _BARE_BAND.search(stem)) and float(bare[1]) < float(bare[2]):
         stem, band = stem.replace(bare[0], " "), bare
-    stem = re.sub(
-        r"±|\+/?-", " err ", _LEVEL.sub(" err " * (not re.search("(?i)err|unc", stem)), stem)
-    )
+    stem = LEVEL.sub(" err " * (not re.search("(?i)err|unc|lower|upper", stem)), stem)
+    stem = re.sub(r"±|\+/?-", " err ", stem)
     stem = re.sub(r"^([-+]) ?(?i:err)\w*$", r"err\1", stem.strip())
     stem = re.sub(r"\+(ve)?$", " plus", re.sub(r"-(ve)?$", " minus", stem.strip()))
     words = [w for w in re.findall(r"[^\W_]+", stem.lower()) if w not in ("on", "of", "in", "the")]
@@ -231,6 +251,11 @@ def meaning(name: str) -> Meaning:
     if found.kind == "time" and found.base.endswith("jd") and not found.is_error:
         units.append(found.base)
     return found._replace(unit=", ".join(filter(None, units)), label=found.label + band)
+
+
+def likeness(names: Sequence[str]) -> int:
+    """How many of a time, a measurement and an error these columns seem to hold."""
+    return min(len({(m.kind, m.is_error) for m in map(meaning, names) if m.is_known}), 3)
 
 
 def _by_unit(found: Meaning, unit: str) -> Meaning:
@@ -255,9 +280,9 @@ def meanings(names: Sequence[str], units: Sequence[str]) -> list[Meaning]:
     found = [own._replace(kind=own.kind or implied.get(own.base, "")) for own in found]
     for k, own in enumerate(alone):  # err_p is the period's error, except beside err_m
         beside = alone[max(k - 1, 0) : k + 2]
-        if own.is_error and own.base in ("p", "l") and not own.sided:
+        if own.is_error and own.base in ("p", "l") and not own.side:
             last = "".join(_parts(names[k])[0]).endswith(own.base)
-            lone = [one for one in beside if one.sided and not one.base]
-            if last and len(lone) == 1 and sum(one.sided for one in alone) % 2:
+            lone = [one for one in beside if one.side and not one.base]
+            if last and len(lone) == 1 and sum(one.side != 0 for one in alone) % 2:
                 found[k] = Meaning(is_error=True, side=-lone[0].side, unit=own.unit)
     return found

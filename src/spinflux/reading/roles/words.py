@@ -1,273 +1,195 @@
-"""What a file says in words: upper headings, descriptions, comments and footnotes.
+"""Apply what a file says in words, where it is certain what they mean, and of which column.
 
-Words that could change a time or a value are applied where it is certain what they mean, and of
-which column. Otherwise they stop the read.
+That is units, logarithms, origins, nulls and marks. `doubts` stops the read at what is left.
 """
 
-import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from spinflux.errors import InputError
-from spinflux.notes import remark, warning
-from spinflux.reading.epochs.clocks import clock_of, has_reference
-from spinflux.reading.formats.table import Table
-from spinflux.reading.roles.columns import Choice, Columns
-from spinflux.reading.roles.names import meaning, meanings, split_unit
+from spinflux.reading.epochs.clocks import clock_of, has_origin, has_reference
+from spinflux.reading.formats.cells import is_number
+from spinflux.reading.formats.table import Column, Remark, Table
+from spinflux.reading.roles.columns import CGS
+from spinflux.reading.roles.names import EXPOSURE, letters, meaning, split_unit
 from spinflux.reading.roles.pairing import candidate_errors
-from spinflux.reading.values.quantity import CGS
-from spinflux.units import factor, plain_signs, split_scale
+from spinflux.units import factor, split_scale
 
-_IN_UNIT = re.compile(
-    r"\b(?:in(?: units? of)?|(?=\w+ (?:since|after) ))\s*(.+?)(?=[,;]| and |\.?$)", re.IGNORECASE
-)
-_FILLERS = re.compile(
-    r"(?i)\b(the|all|and|both|its|their|of|on|is|are|given|listed|quoted|expressed|measured|values?"
-    r"|col(umn)?s?|spin|pulse|x-ray|count|note)\b"
-)
-_OF_ERRORS = re.compile(r"(?i)\b(errors?|uncertaint(y|ies))\b")
-_OF_OTHER_THINGS = re.compile(r"(?i)orbit|binary|periastron|ephemer|deriv|dot\b|exposure|\bbin")
-_FLUX_UNIT = re.compile(r"(?i)(m?crab|cps|(ergs?|kev|counts?|cts?|ph|photons?)\W.*)")
-_LOG = re.compile(r"(?i)(log_?10|log|lg|ln)(?![a-z])")
+OF_ERRORS = re.compile(r"(?i)\b(error( bar)?s?|uncertaint(y|ies))\b")
+OF_OTHER_THINGS = re.compile(r"(?i)orbit|binary|periastron|ephemer|deriv|dot\b|\bbin")
+WITH_ERRORS = re.compile(r"(?i)\band (their |its )?(err|unc)")
+UPPER_LIMIT = re.compile(r"(?i)upper.?limit")
 _ORIGIN = re.compile(
     r"(?i)\b(?:(?:T_?0|time zero|origin|day 0|t ?= ?0)\W+(?:is |corresponds to )?"
-    r"|(?<!\d )(?:seconds|days) (?:since|after) |(?P<count>M?JD) ?- ?(?=\d{5}))"
+    r"|(?<!\d )(?:seconds|days) (?:since|after|from) |(?P<count>M?JD) ?- ?(?=\d{5}))"
     r"(?P<zero>(?:M?JD ?=? ?)?\d[^,;()]*?)\.?(?:[,;)]|$)"
+)
+NULL = re.compile(
+    r"(?i)\b(no (data|measurement)|missing|null|not (measured|available|observed)|blank|fill.?\w*)"
+)
+NUMBER = re.compile(r"(?i)(?<![\w.])(?<!column )(?<!col\. )-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?")
+_IN_UNIT = re.compile(r"(?i)\bin(?: units? of)? (.+?)(?=[,;]| and |\.?$)")
+_FILLERS = re.compile(
+    r"(?i)\b(an?|the|all|and|both|its|their|of|on|is|are|at|as|by|to|for|in|with|given|listed|quoted"
+    r"|reported|expressed|measured|values?|data|entries|col(umn)?s?|spin|pulse|x-ray|count|notes?"
+    r"|(means|marks|denotes|indicates|stands|set|marked|denoted|indicated|flagged|written))\b"
+)
+_FLUX_UNIT = re.compile(r"(?i)(m?crab|cps|(ergs?|kev|counts?|cts?|ph|photons?)\W.*)")
+_LIMIT_MARK = re.compile(
+    r"(?<![^\s(=])['\"]?([^\s'\"]{1,2})['\"]? ?"
+    r"(?:=|marks|means|denotes|indicates) ?[^=;,]{0,20}upper limit"
 )
 _NO_ERROR = re.compile(r"(?i)\b(is|gives) the (change|difference|derivative|significance)\b")
 _ORBITAL = re.compile(r"(?i)\W*(binary|orbit|orbital)\W*($|period|freq)")
-_LIMIT_MARK = re.compile(r"(?<!\S)(\S{1,2}) = [^=;]{0,20}upper limit")
-_RESCALED = re.compile(
-    r"(?i)\b(multiplied|divided|scaled) by \d|units of (1e|10)|\blog(10|arithm\w*)\b"
-    r"|(?<![\w.])[x×] ?(10{2,}|1e|10\^)"
-)
-_NULL = re.compile(
-    r"(?i)(?<![\w.])(-?\d+\.?\d*) (?:=|means|marks|denotes|indicates|stands for) (?:an? |the )?"
-    r"(?:no data|no measurement|missing|null|not measured|blank)"
-)
-_SCALED = r"(1e|10\^)[-+]?\d+ (s|Hz)"
-_OTHER_UNITS = {"period": "ms|msec|milli-?seconds?|[µμu]s|ks", "frequency": "([kmnuµμ]|milli-?)Hz"}
 
 
-def _sentences(table: Table) -> Iterator[tuple[str, list[int]]]:
-    """Each with the column that it describes, if it is a description."""
-    yield from ((plain_signs(text), [column]) for column, text in table.descriptions.items())
-    for text in table.remarks:
-        yield from ((one, []) for one in re.split(r"(?<=[.;])\s+", plain_signs(text[:2000])))
-
-
-def _subjects(table: Table, words: str) -> list[int]:
-    """The columns that these words name: by number, by name, or by what they hold."""
-    found = meanings(table.names, table.units)
-    if numbered := re.search(r"(?i)\bcol(?:umn)?s?\.? ?(\d+(?:(?:, ?| and )\d+)*)", words):
-        numbers = (int(number) - 1 for number in re.findall(r"\d+", numbered[1]))
-        return [k for k in numbers if 0 <= k < len(found)]
-    said = set(re.findall(r"\w+", words))
-    singular = {re.sub("(?<=x)es$|s$", "", re.sub("ies$", "y", w.lower())) for w in said}
-    kinds = {meaning(w).kind for w in singular if len(w) > 2}
-    return [
-        k
-        for k, own in enumerate(found)
-        if split_unit(table.names[k])[0] in said or (own.kind in kinds - {""} and not own.is_error)
-    ]
-
-
-def _certain_subjects(table: Table, words: str, earlier: list[int]) -> list[int]:
-    """Empty if the words say more than which columns, as in "the QPO period" or "P changed"."""
-    found = meanings(table.names, table.units)
-    rest = _FILLERS.sub(" ", _OF_ERRORS.sub(" ", words))
-    if not all(word.isdigit() or _subjects(table, word) for word in re.findall(r"\w+", rest)):
-        return []
-    subjects = _subjects(table, words)
-    if not _OF_ERRORS.search(words):
-        return subjects
-    values = [k for k in subjects if not found[k].is_error] or earlier or range(len(found))
-    errors = (candidate_errors(k, table.names, found, range(len(found)), ()) for k in values)
-    with_values = re.search(r"(?i)\band (their |its )?(err|unc)", words)
-    return sorted({k for own in errors for k in own}) + (subjects if with_values else [])
-
-
-def _kinds(table: Table) -> list[str]:
+def _kind(column: Column) -> str:
     """A bare "error" is of the kind of the column before it."""
-    kinds: list[str] = []
-    for own in meanings(table.names, table.units):
-        kinds.append(kinds[-1] if kinds and own.is_error and not own.base else own.kind)
-    return kinds
+    while column.index and column.meaning.is_error and not column.meaning.base:
+        column = column.table.columns[column.index - 1]
+    return "exposure" if EXPOSURE.fullmatch(letters(column.name)) else column.meaning.kind
 
 
-def _has_origin(unit: str) -> bool:
-    return (clock := clock_of(unit)) is not None and clock.zero is not None
+def subjects(table: Table, words: str) -> list[Column]:
+    """The columns that these words name: by number, by name, or by what they hold."""
+    if numbered := re.search(r"(?i)\bcol(?:umn)?s?\.? ?(\d+(?:(?:, ?| and )\d+)*)", words):
+        return [c for c in table.columns if str(c.index + 1) in re.findall(r"\d+", numbered[1])]
+    said = set(re.findall(r"\w+", words))
+    singular = {re.sub("(?<=x)es$|s$", "", re.sub("ies$", "y", word.lower())) for word in said}
+    kinds = {meaning(word).kind for word in singular if len(word) > 2} - {""}
+    kinds |= {"exposure" for word in singular if EXPOSURE.fullmatch(word)}
+    by_kind = [c for c in table.columns if not c.meaning.is_error and _kind(c) in kinds]
+    return [c for c in table.columns if c in by_kind or split_unit(c.name)[0] in said]
 
 
-def _suits(unit: str, kind: str) -> bool:
-    scale, name = split_scale(unit)
-    if kind == "time":
-        return _has_origin(unit) and " since " in unit
-    if name[:1].isdigit():  # "in 30 days"
+def names_only(table: Table, words: str) -> bool:
+    """False if they say more than which columns, as in "the QPO period" or "P changed"."""
+    rest = re.findall(r"\w+", _FILLERS.sub(" ", OF_ERRORS.sub(" ", words)))
+    return all(word.isdigit() or subjects(table, word) for word in rest)
+
+
+def _certain_subjects(table: Table, words: str, earlier: Sequence[Column]) -> list[Column]:
+    named = subjects(table, words) if (is_plain := names_only(table, words)) else []
+    if not is_plain or not OF_ERRORS.search(words):
+        return named
+    values = [column for column in named if not column.meaning.is_error] or earlier or table.columns
+    errors = list(dict.fromkeys(error for value in values for error in candidate_errors(value)))
+    return errors + (named if WITH_ERRORS.search(words) else [])
+
+
+def _suits(unit: str, column: Column) -> bool:
+    (scale, name), kind = split_scale(unit), _kind(column)
+    if name[:1].isdigit() or kind in ("", "time"):  # "in 30 days"
         return False
-    if kind in ("period", "frequency"):
-        return factor(unit, CGS[kind]) is not None
-    return bool(kind and (_FLUX_UNIT.fullmatch(name) or (scale != 1 and not name)))
+    if kind in ("period", "frequency", "exposure"):
+        return factor(unit, CGS.get(kind, "s")) is not None
+    return bool(_FLUX_UNIT.fullmatch(name) or (scale != 1 and not name))
 
 
-def _stated_units(table: Table) -> Iterator[tuple[int, str, str]]:
-    """A column, the unit that a sentence gives it, and that sentence."""
-    kinds = _kinds(table)
-    for sentence, described in _sentences(table):
-        if _OF_OTHER_THINGS.search(sentence):
-            continue
-        claims, start = [(described, sentence.strip("()[]"))], 0
-        for match in _IN_UNIT.finditer(sentence):
-            before, start = sentence[start : match.start()], match.end()
-            claims.append((described or _certain_subjects(table, before, claims[-1][0]), match[1]))
-        for subjects, unit in claims:
-            yield from ((k, unit, sentence) for k in subjects if _suits(unit, kinds[k]))
+def stated_units(table: Table, remark: Remark) -> Iterator[tuple[Column, str]]:
+    """Each column to which it plainly gives a unit, with that unit."""
+    text, described = remark.text, [remark.column] if remark.column else []
+    claims, start = [(described, text.strip("()[]"))], 0
+    for match in _IN_UNIT.finditer(text):
+        before, start = text[start : match.start()], match.end()
+        is_own = described and not (OF_ERRORS.search(before) and not described[0].meaning.is_error)
+        named = described if is_own else _certain_subjects(table, before, claims[-1][0])
+        claims.append((named, match[1]))
+    for columns, unit in () if OF_OTHER_THINGS.search(text) else claims:
+        yield from ((column, unit) for column in columns if _suits(unit, column))
 
 
-def _with_units(table: Table, given: Mapping[str, str]) -> Table:
-    columns, units, kinds = Columns(table, {}), list(table.units), _kinds(table)
-    for column, unit, sentence in _stated_units(table):
-        own, kind = columns.unit(column), kinds[column]
-        role = kind + "_err" * columns.meanings[column].is_error
-        is_dated = has_reference(table) or _has_origin(own)
-        if kind == "time" and is_dated:
-            continue
-        if not own or kind == "time":
-            units[column] = unit
-            table = table.noting(
-                remark(
-                    table.path,
-                    f"the unit of '{table.names[column]}' is taken from '{sentence[:80]}'.",
-                )
-            )
-        elif role not in given and not math.isclose(factor(unit, own) or 1, 1, rel_tol=1e-3):
-            raise InputError(
-                f"{table.path}: '{table.names[column]}' is in {own}, but the file says "
-                f"'{sentence[:80]}'. Give the right unit, as in `units: {{{role}: {unit}}}`."
-            )
-    for column, text in table.descriptions.items():
-        is_log = columns.meanings[column].log or re.search("log|dex", units[column])
-        if not is_log and (log := _LOG.match(text)):
-            units[column] = f"{log[1]} {units[column] or columns.unit(column)}".strip()
-    return replace(table, units=units)
+def _apply_units(table: Table, remark: Remark) -> None:
+    for column, unit in stated_units(table, remark):
+        scale, name = split_scale(column.unit)
+        if not name and 1 in (scale, split_scale(unit)[0]):
+            column.stated_unit = f"{column.unit} {unit}".strip()
+            remark.settle("applied, as a unit")
+            table.note(f"the unit of {column} is taken from '{remark.text[:80]}'.")
+    log = re.match(r"(?i)(log_?10|log|lg|ln)(?![a-z])", remark.text)
+    if log and (own := remark.column) and not (own.meaning.log or re.search("log|dex", own.unit)):
+        own.stated_unit, remark.outcome = f"{log[1]} {own.unit}".strip(), "applied, as a logarithm"
 
 
-def _with_origin(table: Table) -> Table:
-    """Durations become dates, if the words give one moment from which they count."""
-    said = (_ORIGIN.search(s) for s, _ in _sentences(table) if not _OF_OTHER_THINGS.search(s))
-    zeros = {f"{origin['count'] or ''} {origin['zero']}".strip() for origin in said if origin}
-    if has_reference(table) or len(zeros) != 1:
-        return table
-    columns, zero = Columns(table, {}), zeros.pop()
-    for column in columns.of_kind("time"):
-        if (clock := clock_of(columns.unit(column))) and clock.zero is None:
-            unit = f"{clock.name} since {zero}"
-            if _has_origin(unit):
-                table = table.adding(table.names[column], table.columns[column], unit)
-    return table
-
-
-def _with_marks(table: Table, sentence: str, described: Sequence[int]) -> Table:
-    """Nulls, limits, and columns that are something else than their names suggest."""
-    found = meanings(table.names, table.units)
-    if null := _NULL.search(sentence):
-        before, measured = sentence[: null.start()], [own.kind not in ("", "time") for own in found]
-        is_general = not re.search(r"\w", re.sub(r"(?i)\b(a|value|of|note)\b", "", before))
-        for k in described or (
-            np.flatnonzero(measured).tolist() if is_general else _subjects(table, before)
-        ):
-            if (values := table.numbers_or_none(k)) is not None and float(null[1]) in values:
-                is_null, name = values == float(null[1]), table.names[k]
-                text = f"{null[1]} in '{name}' is taken as not measured, on {table.where(is_null)}."
-                table = table.adding(name, np.where(is_null, np.nan, values), table.units[k])
-                table = table.noting(remark(table.path, text))
-    for mark in _LIMIT_MARK.findall(sentence):
-        for k in range(len(found)):
-            if not found[k].kind and table.is_text(k) and mark.lower() in table.distinct(k):
-                table = table.adding("upper_limit", table.says(k, mark.lower()).astype(float))
-                table = replace(table, set_aside=table.set_aside | {k: sentence})
-    aside = list(described) if _ORBITAL.match(sentence) else []
-    if claim := _NO_ERROR.search(sentence):
-        aside += [k for k in _subjects(table, sentence[: claim.start()]) if found[k].is_error]
-    for k in aside:
-        table = replace(table, set_aside=table.set_aside | {k: sentence})
-    return table
-
-
-def _with_percent_cells(table: Table) -> Table:
-    for k in filter(table.is_text, range(len(table.names))):
-        if (sample := table.sample(k)) and all(cell.endswith("%") for cell in sample):
-            cells = table.columns[k]
-            if (np.strings.endswith(cells, "%") | table.says(k, "")).all():
-                table = table.adding(table.names[k], np.strings.rstrip(cells, "% "), "%")
-    return table
-
-
-def with_words_applied(table: Table, units: Mapping[str, str]) -> Table:
-    """`units` are the user's, which settle any doubt. A mission's units are known already."""
-    table = _with_origin(table)
-    if table.is_standard:
-        return table
-    table = _with_units(_with_percent_cells(table), units)
-    for sentence, described in list(_sentences(table)):
-        table = _with_marks(table, sentence, described)
-    return table
-
-
-def unmarked_limits(table: Table) -> list[str]:
-    """Of a light curve in which no upper limit was found."""
-    said = [one for one, _ in _sentences(table) if re.search("(?i)upper.limit", one)]
-    if table.is_standard or not said:
-        return []
-    text = f"every flux is taken as a detection, but the file says '{said[0][:100]}'."
-    return [warning(table.path, f"{text} Write < before each limit.")]
-
-
-def check_nothing_unheeded(columns: Columns, choice: Choice, units: Mapping[str, str]) -> None:
-    """Of a measurement that is about to be read."""
-    table, role, unit = columns.table, choice.role, columns.unit(choice.value)
-    if table.is_standard or units.keys() & {
-        role,
-        *(("flux", "luminosity") * (role not in _OTHER_UNITS)),
-    }:
+def _apply_null(table: Table, remark: Remark) -> None:
+    if not NULL.search(remark.text) or len(nulls := NUMBER.findall(remark.text)) != 1:
         return
-    is_log = columns.meanings[choice.value].log or re.search("log|lg|ln|dex", unit)
-    is_rescaled = bool(is_log) or split_scale(unit)[0] != 1
-    for sentence, described in _sentences(table):
-        is_about_it = choice.value in (described or _subjects(table, sentence))
-        is_of_values = is_about_it and not _OF_ERRORS.search(sentence)
-        doubt = is_of_values and not is_rescaled and _RESCALED.search(sentence)
-        if not unit and role in _OTHER_UNITS and described in ([], [choice.value]):
-            other = rf"(?i)(?<![\w-])((?<!\d )(?:{_OTHER_UNITS[role]})|{_SCALED})(?![\w-])"
-            is_row_of_units = max(map(len, re.findall(r"\w+", sentence)), default=0) <= 4
-            if is_about_it or is_row_of_units or re.search("(?i)spin|unit", sentence):
-                doubt = doubt or re.search(other, sentence)
-        if doubt:
-            example = doubt[0] if factor(doubt[0], CGS[role]) else f"1e-3 {unit or CGS[role]}"
-            raise InputError(
-                f"{table.path}: '{table.names[choice.value]}' has {unit or 'no unit'}, but the "
-                f"file says '{sentence[:80]}'. Give the whole unit, as in `units: {{{role}: "
-                f"{example}}}` or `units: {{{role}: {unit or CGS[role]}}}`."
+    rest = NUMBER.sub(" ", NULL.sub(" ", remark.text))
+    measured = [column for column in table.columns if _kind(column) not in ("", "time")]
+    columns = (subjects(table, rest) or measured) if names_only(table, rest) else []
+    for column in (c for c in ([remark.column] if remark.column else columns) if c in measured):
+        if (values := column.numbers_or_none()) is not None and float(nulls[0]) in values:
+            is_null = values == float(nulls[0])
+            column.fill(np.where(is_null, "nan" if column.is_text else np.nan, column.cells))
+            table.note(
+                f"{nulls[0]} in {column} is taken as not measured, on {table.where(is_null)}."
             )
+            remark.settle("applied, as a null")
 
 
-def account(columns: Columns, chosen: Mapping[str, Choice]) -> Iterator[str]:
-    """A role or a reason for each column and each sentence."""
-    table = columns.table
-    roles = {choice.value: f"the {choice.role}" for choice in chosen.values()}
-    roles |= {k: f"the error of the {c.role}" for c in chosen.values() for k in c.errors}
-    for k, name in enumerate(table.names):
-        use = "a time" if columns.meanings[k].kind == "time" else "a flag or a limit"
-        reason = f"set aside, since the file says '{table.set_aside.get(k)}'"
-        reason = reason if k in table.set_aside else "not used"
-        yield f"column {k + 1}, '{name}': {roles.get(k, use) if k in columns.used else reason}."
-    applied = {sentence for _, _, sentence in _stated_units(table)}
-    for sentence, _ in _sentences(table):
-        acts = sentence in applied or any(f.search(sentence) for f in (_ORIGIN, _NULL, _LIMIT_MARK))
-        heeded = acts and not table.is_standard
-        yield f"'{sentence[:100]}': {'applied' if heeded else 'no unit, origin or mark found'}."
-    if table.meta:
-        yield f"keywords: {', '.join(table.meta)}."
+def _apply_marks(table: Table, remark: Remark) -> None:
+    """Flags of limits, and columns that are something else than their names suggest."""
+    for mark in _LIMIT_MARK.findall(remark.text.lower()):
+        named = [remark.column] if remark.column else subjects(table, remark.text)
+        # Many a column holds a 1.
+        flags = [
+            c
+            for c in table.of_kind("")
+            if c in named or not mark.isdigit() or "flag" in c.name.lower()
+        ]
+        if len(flags := [c for c in flags if {mark, f"{mark}.0"} & set(c.distinct())]) == 1:
+            is_limit = table.has("upper_limit") and table.use("upper_limit").says("1.0")
+            table.put("upper_limit", (flags[0].says(mark) | is_limit).astype(float))
+            flags[0].role, flags[0].is_free = "marks the upper limits", False
+            remark.settle("applied, as a mark of limits")
+    aside = [remark.column] if remark.column and _ORBITAL.match(remark.text) else []
+    if claim := _NO_ERROR.search(remark.text):
+        aside += [c for c in subjects(table, remark.text[: claim.start()]) if c.meaning.is_error]
+    for column in aside:
+        column.role, column.is_free = f"set aside, since the file says '{remark.text[:80]}'", False
+        remark.settle("applied, to set a column aside")
+
+
+def _apply_footnote(remark: Remark, column: Column) -> None:
+    """One that some cells point to."""
+    if UPPER_LIMIT.search(remark.text) and _kind(column) in CGS and not column.meaning.is_error:
+        rows = np.flatnonzero(np.isin(column.table.places, remark.places))
+        if all(is_number(cell.lstrip("< ")) for cell in column.cells[rows]):
+            column.cells[rows] = ["<" + cell.lstrip("< ") for cell in column.cells[rows]]
+            column.fill(column.cells)
+            remark.settle("applied, as a mark of limits")
+
+
+def apply_remarks(table: Table) -> None:
+    for column in (column for column in table.columns if column.is_text and column.sample()):
+        is_percent = all(cell.endswith("%") for cell in column.sample())
+        if is_percent and (np.strings.endswith(column.cells, "%") | column.says("")).all():
+            column.fill(np.strings.rstrip(column.cells, "% "))
+            column.stated_unit = "%"
+    for remark in table.remarks:
+        if remark.column and remark.places:
+            _apply_footnote(remark, remark.column)
+        elif not remark.places:
+            for apply in (_apply_units, _apply_null, _apply_marks):
+                apply(table, remark)
+    table.relabel()
+
+
+def apply_origin(table: Table) -> None:
+    """Durations become dates, if the words give one moment from which they count."""
+    own = (remark for remark in table.remarks if not OF_OTHER_THINGS.search(remark.text))
+    said = {remark: origin for remark in own if (origin := _ORIGIN.search(remark.text))}
+    zeros = {f"{origin['count'] or ''} {origin['zero']}".strip() for origin in said.values()}
+    if has_reference(table) or len(zeros) != 1:
+        return
+    named = (
+        re.search(r"(?i)\b(seconds|days)(?= since| after| from)|JD(?= ?-)", r.text) for r in said
+    )
+    stated = next((match[1] or "d" for match in named if match), "")
+    for column in table.of_kind("time"):
+        clock = clock_of(column.unit or stated)
+        if clock and clock.zero is None and has_origin(unit := f"{clock.name} since {min(zeros)}"):
+            column.stated_unit = unit
+            for remark in said:
+                remark.settle("applied, as the origin of the times")

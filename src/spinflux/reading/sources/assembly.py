@@ -11,7 +11,7 @@ from spinflux.files import checksum
 from spinflux.notes import SLIP, Note
 from spinflux.observations import SERIES, Instrument, Observations
 from spinflux.reading import interpret
-from spinflux.reading.fetching import content
+from spinflux.reading.fetching import load
 from spinflux.reading.sources import doppler, selection
 from spinflux.reading.sources.luminosity import with_luminosity, with_propeller
 from spinflux.reading.sources.settings import SourceFile, SourceSettings
@@ -21,23 +21,14 @@ NEAREST, PARSEC = 100, KILOPARSEC / 1000  # pc; cm
 
 
 def _read(own: SourceFile, series: list[str], copies: Mapping[str, Any]) -> Observations:
-    stored = content.load(copies.get(own.file, own.file))
+    stored = load(copies.get(own.file, own.file))
     if own.sha256 and checksum(stored) != f"sha256:{own.sha256.lower().removeprefix('sha256:')}":
         raise InputError(
             f"{own.file}: its checksum is {checksum(stored)}, not the config's. The file has "
             "changed; check it, then correct or remove `sha256`."
         )
-    return interpret(
-        stored,
-        own.file,
-        series,
-        columns=own.columns,
-        units=own.units,
-        errors=own.errors,
-        encoding=own.encoding,
-        max_chi_square=own.max_chi_square,
-        account=bool(own.account),
-    )
+    options = ("columns", "units", "errors", "encoding", "max_chi_square", "account")
+    return interpret(stored, own.file, series, **{name: getattr(own, name) for name in options})
 
 
 def _wanted(settings: SourceSettings) -> list[tuple[SourceFile, list[str]]]:

@@ -3,13 +3,14 @@
 import re
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spinflux.arrays import Array
 from spinflux.reading.formats.cells import LOWER, UPPER
-from spinflux.reading.roles.columns import SERIES, Choice, Columns
+from spinflux.reading.formats.table import Column, Mask
+from spinflux.reading.roles.columns import SERIES
 from spinflux.reading.roles.flags import NO, YES
 from spinflux.reading.roles.names import letters, meaning
+from spinflux.reading.values.quantity import Quantity
 
 _NAME = re.compile(
     r"(?:is|flag)?(?P<before>.*?)(?:is)?(?:(?P<lower>lowerlim|lolim)|upperlim|upp?lim|u?lim|ul|censored)"
@@ -27,54 +28,56 @@ def _sign(cell: str) -> int:
     return _SIGNS.get(cell, 0) if word is None else UPPER if word["upper"] else LOWER
 
 
-def _is_named_for(columns: Columns, column: int, choice: Choice) -> bool | None:
-    """Whether its name makes it the limit flag of this choice or of another; None if of none."""
-    names, own = columns.table.names, columns.meanings[choice.value]
-    if names[column].startswith("l_") and names[column][2:] in names:  # as CDS tables write it
-        return names[column][2:] == names[choice.value]
-    if (match := _NAME.fullmatch(re.sub("^isupper$", "ul", letters(names[column])))) is None:
+def _is_named_for(column: Column, quantity: Quantity) -> bool | None:
+    """Whether its name makes it the limit flag of this quantity or of another; None if of none."""
+    table, own = column.table, quantity.column.meaning
+    if column.name.startswith("l_") and column.name[2:] in table.names:  # as CDS tables write it
+        return column.name[2:] == quantity.column.name
+    if (match := _NAME.fullmatch(re.sub("^isupper$", "ul", letters(column.name)))) is None:
         return None
     if subject := match["before"] + match["after"]:
-        named = meaning(subject)
-        if named.base == own.base or named.kind:
+        if (named := meaning(subject)).base == own.base or named.kind:
             return named.base == own.base or named.kind == own.kind
         return False if "lim" in match[0] else None
-    has_flux = any(columns.of_kind(kind) or kind in columns.mapped for kind in SERIES["flux"])
-    return choice.kind in SERIES["flux"] or not has_flux
+    has_flux = table.of_kind(*SERIES["flux"]) or quantity.options.columns.keys() & SERIES["flux"]
+    return quantity.choice.series == "flux" or not has_flux
 
 
-def _marks(columns: Columns, column: int, choice: Choice) -> dict[str, int]:
+def _marks(column: Column, quantity: Quantity) -> dict[str, int]:
     """In any column of text, a sign speaks of the number after it, and a word of the flux."""
-    table = columns.table
-    marks = {word: sign for word in table.distinct(column) if (sign := _sign(word))}
-    is_remark = column + 1 == len(table.names) or re.search("(?i)flag|note", table.names[column])
-    if column + 1 == choice.value:
+    marks = {word: sign for word in column.distinct() if (sign := _sign(word))}
+    is_remark = column is column.table.columns[-1] or re.search("(?i)flag|note", column.name)
+    if column.index + 1 == quantity.column.index:
         return marks
-    if choice.kind not in SERIES["flux"]:
-        return {}
-    return {word: sign for word, sign in marks.items() if is_remark or word not in _SIGNS}
+    of_flux = marks.items() if quantity.choice.series == "flux" else ()
+    return {word: sign for word, sign in of_flux if is_remark or word not in _SIGNS}
 
 
-def limits_of(columns: Columns, choice: Choice, values: Array) -> tuple[Array, NDArray[np.int8]]:
-    """The values, with limits that stand in a column of their own, and which are limits."""
-    table, limits = columns.table, np.zeros(len(values), np.int8)
-    for column in sorted(set(columns.free) - {choice.value, *choice.errors}):
-        is_flag, marks = _is_named_for(columns, column, choice), {}
-        if is_flag is None and table.is_text(column) and not columns.meanings[column].kind:
-            marks = _marks(columns, column, choice)
+def with_limits(quantity: Quantity, values: Array) -> tuple[Array, Mask]:
+    """The values, with limits that stand in a column of their own, and which are upper limits."""
+    table, choice, limits = quantity.table, quantity.choice, np.zeros(len(values), np.int8)
+    taken = (choice.value, *choice.errors, *choice.bounds)
+    for column in (column for column in table.columns if column.is_free and column not in taken):
+        is_flag, marks = _is_named_for(column, quantity), {}
+        if is_flag is None and column.is_text and not column.meaning.kind:
+            marks = _marks(column, quantity)
         elif is_flag:
-            columns.used.add(column)
-            sign = LOWER if re.search("lowerlim|lolim", letters(table.names[column])) else UPPER
-            words = dict.fromkeys(YES, sign) | {"upper": UPPER, "lower": LOWER}
-            said = set(table.distinct(column)) - NO
-            marks = {word: words.get(word) or _sign(word) for word in said}
+            sign = LOWER if re.search("lowerlim|lolim", letters(column.name)) else UPPER
+            marks = {own: sign if own in YES else _sign(own) for own in set(column.distinct()) - NO}
             if not all(marks.values()):
-                stated, marks = table.measured(column).values, {}
+                stated, marks = column.measured.values, {}
                 alone = np.isnan(values) & (stated > 0)
                 message = "the row has a measurement and the limit {}. Leave one of them blank."
-                table.require(np.isnan(stated) | (stated == 0) | alone, column, message)
+                column.require(np.isnan(stated) | (stated == 0) | alone, message)
                 values, limits[alone] = np.where(alone, stated, values), sign
         for word, sign in marks.items():
-            limits[table.says(column, word)] = sign
-            columns.used.add(column)
-    return values, limits
+            limits[column.says(word)] = sign
+        column.role = "marks or holds limits" if is_flag or marks else column.role
+    if (signs := choice.value.measured.limits) is not None:
+        limits = np.where(signs, signs, limits)
+    is_limit = (limits == UPPER) & ~np.isnan(values) & (choice.series == "flux")
+    if (unusable := (limits != 0) & ~is_limit & ~np.isnan(values)).any():
+        reason = "Only an upper limit on the flux can be fitted."
+        table.warn(f"limits on {choice.value} are left out, on {table.where(unusable)}. {reason}")
+        values = np.where(unusable, np.nan, values)
+    return values, is_limit

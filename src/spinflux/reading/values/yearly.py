@@ -3,8 +3,9 @@
 import numpy as np
 
 from spinflux.arrays import Array
-from spinflux.notes import NOT_BARYCENTRIC, Note
+from spinflux.notes import NOT_BARYCENTRIC
 from spinflux.orbit import YEAR
+from spinflux.reading.formats.table import Table
 from spinflux.star import DAY
 
 EARTH = 1.01e-4  # its largest speed over that of light; a star off the ecliptic shows less
@@ -46,12 +47,11 @@ def yearly_amplitude(time: Array, period: Array) -> float | None:
     return amplitude if is_earths and amplitude > needed * noise else None
 
 
-def yearly_warning(path: str, time: Array, period: Array) -> list[Note]:
-    if not (shift := yearly_amplitude(time, period)):
-        return []
-    text = (
-        f"the spin swings by {shift:.1g} of itself once a year, as the Earth's motion would make "
-        "it, so it seems not to be barycentric. That passes for torque. Correct the events to the "
-        "barycentre, and measure it again."
-    )
-    return [Note(NOT_BARYCENTRIC, path, text)]
+def warn_of_yearly_shift(table: Table, time: Array, period: Array) -> None:
+    if shift := yearly_amplitude(time, period):
+        table.note(
+            f"the spin swings by {shift:.1g} of itself once a year, as the Earth's motion would "
+            "make it, so it seems not to be barycentric. That passes for torque. Correct the "
+            "events to the barycentre, and measure it again.",
+            NOT_BARYCENTRIC,
+        )

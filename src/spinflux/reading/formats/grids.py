@@ -1,0 +1,136 @@
+"""Cells that markup has parted: a journal's LaTeX, and a web page's HTML.
+
+Astropy's readers need each row of LaTeX on one line, and for HTML a library that we lack.
+Both also drop the footnotes. Here a footnote's mark, and the start of its text, become [^a].
+"""
+
+import csv
+import io
+import re
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from html.parser import HTMLParser
+
+from spinflux.errors import InputError
+from spinflux.reading.formats.cells import without_tex
+from spinflux.reading.formats.table import Table
+from spinflux.reading.formats.text import read_text
+from spinflux.reading.roles.names import likeness
+
+Grid = list[list[str]]
+_MARK = re.compile(r"\[\^([^\]]{1,9})\]")
+_GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
+_START = re.compile(
+    rf"\\begin\{{(?:tabular[x*]?|longtable)\}}(?:\[\w*\])?(?:{_GROUP})+|\\tablehead\s*\{{"
+)
+_END = re.compile(r"\\enddata|\\end\{(?:tabular|longtable)")
+_RULE = re.compile(
+    r"\\(?:hline|tableline|toprule|midrule|bottomrule|colnumbers|end(?:first)?head)\b"
+    rf"|\\(?:cline|cmidrule(?:\(\w*\))?|noalign){_GROUP}|^\s*\[-?[\d.]+ ?[a-z]{{2}}\]"
+)
+_TEX_MARK = re.compile(
+    r"\\(?:tablenote(?:mark|text)|tnote|tablefoot(?:mark|text)|footnotemark|item) ?[{[]([^]}]*)[]}]"
+    r"|\$?\^\{?(?:\\(?:rm|mathrm|text) ?)?\{?([a-z*]|\\dagger|\\ast)(?:\}+|(?!\w))\$?"
+)
+
+
+def read_grid(grid: Grid, path: str, wanted: Collection[str], prose: Sequence[str] = ()) -> Table:
+    """The header and the units must still be found among the cells."""
+    width, stream, prose = max(map(len, grid), default=0), io.StringIO(), list(prose)
+    marked = defaultdict(list)  # the lines, by mark and column
+    for line, row in enumerate(grid, start=1):
+        if row and _MARK.match(row[0]) and not any(row[1:]):
+            prose, row = [*prose, row[0]], []
+        for k, cell in enumerate(row):
+            for mark in re.findall("[^,]+", ",".join(_MARK.findall(cell))):
+                marked[mark, k].append(line)
+        cells = [" ".join(_MARK.sub("", cell).split()) for cell in row]
+        csv.writer(stream, lineterminator="\n").writerow(cells + [""] * (width - len(cells)))
+    table = read_text(stream.getvalue().encode(errors="replace"), path, wanted, ",")
+    notes = {mark: f"{mark}, which is not explained" for mark, _ in marked}
+    for text in prose:
+        start, *rest = _MARK.split(re.sub(r"^\s*([*†‡])", r"[^\1]", text))
+        table.add_remarks(start)
+        for mark, note in zip(rest[::2], rest[1::2], strict=True):
+            notes |= {mark: note} if mark in notes else {}
+            table.add_remarks("" if mark in notes else note)
+    for (mark, k), lines in marked.items():
+        table.add_remarks(notes[mark], table.columns[k], [n for n in lines if n in table.places])
+    return table
+
+
+def is_latex(head: Sequence[str]) -> bool:
+    start = re.compile(r"[^%#]*?\\begin\{(tabular|longtable|deluxetable)")
+    return any("\\" in line and start.match(line) for line in head)
+
+
+def _cells(row: str) -> list[str]:
+    cells = []
+    for cell in re.split(r"(?<!\\)&", _RULE.sub("", row)):
+        wide = re.search(rf"\\multicolumn\{{(\d\d?)\}}{_GROUP}", cell)
+        cells.append(without_tex(cell[wide.end() :] if wide else cell))
+        cells += [""] * (int(wide[1]) - 1 if wide else 0)
+    return cells
+
+
+def read_latex(text: str, path: str, wanted: Collection[str]) -> Table:
+    text = re.sub(r"(?<!\\)%.*", "", text)
+    text = re.sub(rf"\\(?:sidehead|cutinhead)({_GROUP})", r"# \1\\\\", text)  # a block's title
+    text = _TEX_MARK.sub(lambda mark: f"[^{(mark[1] or mark[2] or '').strip('$ ')}]", text)
+    start = _START.search(text)
+    end = start and _END.search(text, start.end())
+    if not start or not end:
+        raise InputError(f"{path}: the LaTeX table has no header or no end. Complete it.")
+    if _START.search(text, end.end()):
+        raise InputError(f"{path}: it holds several LaTeX tables. Keep only the one to be read.")
+    grid: Grid = []
+    line = text.count("\n", 0, start.end())
+    for row in re.split(r"\\\\|\\startdata|\\tabularnewline", text[start.end() : end.start()]):
+        line += row.count("\n")
+        grid += [[]] * (line - len(grid))  # so that a row keeps the number of its last line
+        grid.append(_cells(row))
+    breaks = rf"\\(?:begin|end|label)(?:{_GROUP})+|\\(?:\w*caption|tablecomments|tablefoot)\b|\\\\"
+    around = re.split(breaks, text[: start.start()] + "\\\\" + text[end.end() :])
+    return read_grid(grid, path, wanted, [without_tex(part) for part in around])
+
+
+class _Page(HTMLParser):
+    def __init__(self) -> None:
+        super().__init__()
+        self.tables: list[Grid] = []
+        self.prose = [""]
+        self.cells, self.place = self.prose, 0  # where the text goes
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        spans = {key: int(v) for key, v in attrs if key.endswith("span") and v and v.isdigit()}
+        if tag == "table":
+            self.tables.append([])
+        elif tag == "tr" and self.tables:
+            self.tables[-1].append([])
+        elif tag in ("td", "th") and self.tables and self.tables[-1]:
+            if spans.get("rowspan", 1) > 1:
+                raise ValueError("a cell spans several rows")
+            self.cells, self.place = self.tables[-1][-1], len(self.tables[-1][-1])
+            self.cells += [""] * min(spans.get("colspan") or 1, 100)
+        self.handle_data({"sup": "^", "br": " "}.get(tag, ""))
+
+    def handle_endtag(self, tag: str) -> None:
+        if tag in ("td", "th", "tr", "table") or self.cells is self.prose:
+            self.prose += [""] * (tag not in ("sup", "sub", "i", "b", "em", "a", "span"))
+            self.cells, self.place = self.prose, -1
+
+    def handle_data(self, data: str) -> None:
+        self.cells[self.place] += data
+
+
+def read_html(text: str, path: str, wanted: Collection[str]) -> Table:
+    try:
+        (page := _Page()).feed(re.sub(r"(?i)<sup>([a-z*†‡]|&d?dagger;)</sup>", r"[^\1]", text))
+    except ValueError as error:
+        raise InputError(f"{path}: {error}. Save the HTML table as CSV.") from error
+    likely = [grid for grid in page.tables if any(likeness(row) > 1 for row in grid[:5])]
+    if len(likely := likely or page.tables) != 1:
+        raise InputError(f"{path}: this HTML page has {len(likely)} tables. Save one as CSV.")
+    table = read_grid(likely[0], path, wanted, page.prose)
+    table.place = "row"
+    return table

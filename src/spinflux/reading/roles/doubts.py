@@ -1,0 +1,150 @@
+"""Answer for the words that are left. One that could change a time or a value stops the read."""
+
+import math
+import re
+
+from spinflux.notes import ACCOUNT
+from spinflux.reading.epochs.clocks import has_origin
+from spinflux.reading.epochs.times import Times
+from spinflux.reading.formats.table import Column, Remark, Table, listed
+from spinflux.reading.roles import words
+from spinflux.reading.roles.columns import CGS, Choice, Options
+from spinflux.reading.roles.names import split_level
+from spinflux.units import factor, split_scale
+
+_POWER = r"(?:1e|10\^|10(?=[-+]\d))[-+]?\d+"
+_RESCALED = re.compile(
+    rf"(?i)(?:units of|[(\[]) ?(?P<power>{_POWER})(?!/?[-\d])|\b(?P<log>log(10|arithm\w*))\b"
+    rf"|(?:\b(?:multiplied|divided|scaled) by|units of|(?<![\w.])[x×]) ?(?:10{{2,}}|{_POWER})"
+)
+_OF_VALUES = re.compile(  # a factor or an offset
+    r"(?i)\b(multiplied|divided|scaled) by \d|(\b(minus|offset|relative to)\b.{0,15}"
+    r"|[a-z] - )\d+\.\d|\d\.\d.{0,20}subtracted"
+)
+_OF_ERRORS = re.compile(
+    r"(?i)\b(relative|fractional|variance|dex|last d)|(?<![\d ]) ?(%|per ?cent)"
+)
+_OTHER_UNITS = {
+    "period": rf"ms|msec|(?:milli|micro|kilo)-?seconds?|us|ks|minutes|hours|{_POWER} s",
+    "frequency": rf"(?:[kmnu]|milli-?|micro-?|{_POWER} )(?:Hz|hertz)|rad/s",
+}
+_ZONE = re.compile(
+    r"\b([JKI]ST|CES?T|BST|MSK|[ECMP][SD]T|A[ECW][SD]T)\b|(?i:(local|beijing|standard) time)"
+    r"|(UTC?|GMT) ?[+-] ?[0:]*[1-9]"
+)
+_ORIGIN = re.compile(r"(?i)\b(since|after|relative to|from|origin|zero)\b.{0,30}(\d{5}|\d{4}\W+\w)")
+_NO_LIMITS = re.compile(
+    r"(?i)<|\b(no|without|exclud\w+) upper|limits?.{0,12} (not|omit|exclu|remov)"
+)
+
+
+def _is_about(remark: Remark, choice: Choice, column: Column) -> bool:
+    """Of a choice's value, or of an error apart from that value."""
+    text, of_errors = remark.text, words.OF_ERRORS.search(remark.text)
+    named = [remark.column] if remark.column else words.subjects(column.table, text)
+    is_of_value = choice.value in named or (not named and re.match(r"(?i)\W*(all|values)", text))
+    if is_of_value and (not of_errors or words.WITH_ERRORS.search(text)):
+        return column is choice.value
+    is_of_errors = of_errors and (choice.value in named or not named)
+    return column is not choice.value and (column in named or bool(is_of_errors))
+
+
+def _rival_unit(remark: Remark, choice: Choice, column: Column, usual: str) -> str:
+    """What the remark may mean in place of the usual unit; UNIT if that is not plain."""
+    text, unit, is_value = remark.text, split_level(column.unit)[0], column is choice.value
+    for own, stated in words.stated_units(column.table, remark):
+        if own is column and not math.isclose(factor(stated, unit) or 1, 1, rel_tol=1e-3):
+            return stated
+    is_rescaled = column.meaning.log or re.search(r"log|lg|ln|dex|%|^[x×]? ?1", unit or usual)
+    rescaled = _RESCALED.search(text)
+    changed = rescaled or (_OF_VALUES if is_value else _OF_ERRORS).search(text)
+    if changed and not (is_rescaled and (rescaled or unit)) and _is_about(remark, choice, column):
+        if rescaled and (rescaled["power"] or rescaled["log"]):
+            return f"{rescaled['power'] or 'log'} {split_scale(usual)[1]}"
+        return "'%'" if re.search("(?i)%|cent", changed[0]) else "UNIT"
+    units = rf"(?i)(?<![\w-])(?<!\d )(?:{_OTHER_UNITS.get(choice.role)})(?![\w-])"
+    others = re.findall(units, text) if choice.series == "spin" and not unit else []
+    if not (other := [one for one in others if factor(one, usual) != 1]):
+        return ""
+    is_row_of_units = max(map(len, re.findall(r"\w+", text))) <= 4
+    is_loose = (
+        is_value and not remark.column and (is_row_of_units or re.search("(?i)spin|unit", text))
+    )
+    if is_loose or _is_about(remark, choice, column):
+        return other[0] if factor(other[0], usual) else "UNIT"
+    return ""
+
+
+def check_values(table: Table, choice: Choice, options: Options) -> None:
+    """Units, powers of ten, logarithms, offsets and nulls, of a measurement about to be read."""
+    inherited = options.unit(choice.role) or split_level(choice.value.unit)[0] or CGS[choice.role]
+    for remark in () if table.is_standard else table.remarks:
+        is_of_nulls = words.NULL.search(remark.text) and not re.match("(?i)flag", remark.text)
+        nulls = words.NUMBER.findall(remark.text) if is_of_nulls and not remark.outcome else []
+        for column in (choice.value, *choice.errors):
+            role = choice.role + "_err" * (column is not choice.value)
+            usual = split_level(column.unit)[0] or inherited
+            if rival := _rival_unit(remark, choice, column, usual):
+                cure = f"Give the whole unit, as in `units: {{{role}: {rival}}}`"
+                cure += ", and undo any offset in the cells" * (rival == "UNIT")
+                cure += f". If those words do not apply, give `units: {{{role}: '{usual}'}}`."
+                if not split_level(options.unit(role))[0]:
+                    raise table.doubt(f"{column} has {column.unit or 'no unit'}", remark, cure)
+                remark.settle("overruled by `units`")
+            for null in nulls if remark.column in (None, column) else ():
+                if float(null) in column.measured.values:
+                    cure = "Leave such cells blank, or remove those words."
+                    raise table.doubt(f"{null} in {column} would be a measurement", remark, cure)
+
+
+def check_times(table: Table, times: Times, options: Options) -> None:
+    """Origins and zones."""
+    column, clock = times.column, times.clock.name
+    for remark in () if table.is_standard else table.remarks:
+        text = "" if remark.outcome or words.OF_OTHER_THINGS.search(remark.text) else remark.text
+        is_about = remark.column is column or re.search(r"(?i)\b(time|date|epoch)", text)
+        if clock == "dates":
+            doubt = is_about and "UT" not in column.name + column.unit and _ZONE.search(text)
+            cure = "Give its dates in UTC, not in another time zone. If they are, give `units: "
+            cure += "{time: UTC}`."
+        else:
+            is_shifted = not has_origin(column.unit) and re.search(r"JD ?(-|minus) ?\d{5}", text)
+            doubt = is_about and (is_shifted if times.dated else _ORIGIN.search(text))
+            cure = "Give its unit and origin, as in `units: {time: d since MJD 58000.5}`. If those "
+            cure += f"words do not apply, give `units: {{time: {clock}}}`."
+        if doubt and not options.unit("time"):
+            raise table.doubt(f"the time would be {times.told}", remark, cure)
+        remark.outcome = "overruled by `units`" if doubt else remark.outcome
+
+
+def check_no_limits(table: Table) -> None:
+    """Of a light curve in which no upper limit was found."""
+    if table.is_standard or any("limits" in column.role for column in table.columns):
+        return
+    for remark in table.remarks:
+        if words.UPPER_LIMIT.search(remark.text) and not _NO_LIMITS.search(remark.text):
+            own = remark.column
+            is_flag = own and not own.name.startswith("l_") and len(own.distinct()) <= 3
+            if own is None or own.role or is_flag or (remark.places and own.index == 0):
+                cure = "Write < before each limit, or if there is none, remove those words."
+                raise table.doubt("every flux would be taken as a detection", remark, cure)
+
+
+def warn_of_footnotes(table: Table) -> None:
+    """A cell's own footnote may say that it is no measurement."""
+    for remark in (one for one in table.remarks if one.places and not one.outcome):
+        if (own := remark.column) and (own.role or not own.index):
+            where, remark.outcome = f"{table.place} {listed(remark.places)}", "warned of"
+            table.warn(f"{where} is used as it is, but {own} has the note '{remark.text[:120]}'.")
+
+
+def note_account(table: Table) -> None:
+    """A role or a reason for each column, keyword and sentence."""
+    warned = " ".join(note for note in table.notes if note.is_warning)
+    for column in table.columns:
+        reason = "not used, and warned of" if str(column) in warned else "not used"
+        table.note(f"column {column.index + 1}, {column}: {column.role or reason}.", ACCOUNT)
+    reason = "no unit, origin, null, limit or level in it bears on what is read, so it is harmless"
+    reason = "harmless, since the mission's layout is known" if table.is_standard else reason
+    for remark in table.remarks:
+        table.note(f"'{remark.text[:100]}': {remark.outcome or reason}.", ACCOUNT)
