@@ -161,6 +161,7 @@ calibration:
       tau_wander: {log_uniform: [1, 100]}
       rms_wander: {log_uniform: [0.02, 0.3]}
       period_err_floor: {log_uniform: [2.0e-6, 3.0e-5]}
+      period_err_scale: {log_uniform: [0.7, 2]}
       flux_err_scale: {log_uniform: [0.7, 2]}
       torque_factor: {log_normal: [1, 0.4]}
       reversal_factor: {log_normal: [1, 0.17]}

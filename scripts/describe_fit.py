@@ -1,10 +1,14 @@
+import importlib
 import sys
 from pathlib import Path
 
 from spinflux.fitting.storage import open_result
 from spinflux.reports.fit_folder import describe
 from spinflux.reports.verdict import verdict
-from spinflux.workflow.jobs import job
+from spinflux.workflow.jobs import hidden, job
+
+with hidden("arviz"):
+    importlib.import_module("corner")
 
 with job(snakemake):
     result = open_result(snakemake.input[0])

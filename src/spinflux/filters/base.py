@@ -28,6 +28,7 @@ from spinflux.observations import SERIES
 Matrices = tuple[Matrix, Matrix]  # a step's transition and noise
 # It changes the belief at one row, and returns what it saw there.
 Stage = Callable[[Belief, Values, Matrices], Values]
+CUT = "cut"  # the note of what an earlier stage adds to the chi-square of a timing that is not wild
 NO_ERROR = 1e100  # the variance of a flux's error that foretells nothing
 
 
@@ -260,7 +261,8 @@ class Filter(ABC):
     def observe_period(self, belief: Belief, row: Values, step: Matrices) -> Values:
         _, innovation, noise, share, cross, both, rest = self._period_miss(belief, row)
         known = row["spin_known"]
-        update = sound = updates.gaussian(innovation, np.maximum(both + rest, noise))
+        sound = updates.gaussian(innovation, np.maximum(both + rest, noise))
+        update = sound = sound._replace(chi_square=sound.chi_square + belief.notes.get(CUT, 0.0))
         kept = rest * sound.shrink
         if share is not None:  # the first period has nothing to be held against
             mixed = updates.perhaps_wild(sound, share, innovation, noise, sound.spread - noise)

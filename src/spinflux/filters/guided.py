@@ -15,7 +15,7 @@ import numpy as np
 
 from spinflux.arrays import Matrix, Value, Values
 from spinflux.compiler.special import normal_tail
-from spinflux.filters.base import Matrices, Stage
+from spinflux.filters.base import CUT, Matrices, Stage
 from spinflux.filters.belief import SPIN, Belief
 from spinflux.filters.log_flux import QUICK
 from spinflux.filters.regression import Line
@@ -55,6 +55,7 @@ class GuidedFilter(SigmaPointFilter):
         belief.notes |= {
             "lowest_spin": belief.mean[SPIN],
             "lowest_variance": belief.cov[SPIN][SPIN],
+            CUT: 0.0,
         }
         belief.notes |= {f"reach_{state}": 0.0 for state in self.torque_states[self.curved :]}
         return {}
@@ -86,7 +87,7 @@ class GuidedFilter(SigmaPointFilter):
         )
         before, _ = normal_tail(added * per_width)
         after, _ = normal_tail((added + share * miss.innovation) * per_width / np.sqrt(1 - share))
-        belief.count(2 * (before - after), 1.0)
+        notes[CUT] = 2 * (before - after)
         return {}
 
     def _relaxation(self, spin: Value, average: list[Value], line: Line, row: Values) -> Value:

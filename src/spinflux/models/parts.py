@@ -77,11 +77,14 @@ class Needs(Protocol):
     """What a flow asks of the terms of the measurement."""
 
     usual_terms: tuple[str, ...]  # their parameters that it fits by default
+    usual_allowances: tuple[str, ...]  # and those that it adds unless the allowances are off
     assumes_errors: bool  # on a distance and a conversion that state none
 
     def fits_flux_mean(self, setting: "Setting", given: Collection[str]) -> bool: ...
 
     def needs_luminosity(self, setting: "Setting", given: Collection[str]) -> bool: ...
+
+    def mean_torque(self, values: Values, setting: "Setting") -> Value | None: ...
 
 
 @dataclass(frozen=True)
@@ -96,6 +99,10 @@ class Setting:
     known: frozenset[str] = frozenset()  # what the user has said of the star
     allowances: bool = True  # whether the defaults allow for errors of the law and the light curve
     switched_off: frozenset[str] = frozenset()  # the parameters whose prior is None
+
+    def is_usual(self, name: str) -> bool:
+        """Whether the flow fits this parameter of a term by default."""
+        return name in (*self.flow.usual_terms, *self.flow.usual_allowances * self.allowances)
 
 
 class Mean(NamedTuple):

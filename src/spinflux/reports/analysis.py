@@ -20,10 +20,10 @@ from spinflux.reports import analysis_folder
 from spinflux.reports.ephemeris import answering, ephemeris_files, par_files
 from spinflux.reports.field import field_rows, line_field
 from spinflux.reports.field_verdict import field_verdict
-from spinflux.reports.fit_folder import describe, figures_of
+from spinflux.reports.fit_folder import describe, figures_of, is_examined
 from spinflux.reports.law_fit import LawFit, has_fixed_dipole
 from spinflux.reports.markup import as_csv
-from spinflux.reports.parameters import Row, model_rows, parameter_rows, raised
+from spinflux.reports.parameters import Row, model_rows, parameter_rows
 from spinflux.reports.plots.field import field_page
 from spinflux.reports.plots.posterior import intervals_figure
 from spinflux.reports.plots.style import save_figure, styled
@@ -158,7 +158,7 @@ class Analysis:
     def write(self, folder: Path, scratch: Path, flat: bool = False) -> None:
         """Into a folder that is claimed. With `flat`, a lone fit gets no folder of its own."""
         fits = self._store(scratch, flat)
-        if unexamined := [part for part, fit in fits.items() if "unexamined" in raised(fit)]:
+        if unexamined := [part for part, fit in fits.items() if not is_examined(fit)]:
             for part, fit in fits.items():  # the posteriors are kept all the same
                 write_text(scratch / part / "verdict.txt", verdict(fit))
             analysis_folder.replace_with(folder, scratch)

@@ -72,11 +72,15 @@ def _tabulate(result: Any, stem: Path, names: Sequence[str] | None = None) -> No
     write_text(stem.with_suffix(".tex"), parameter_latex(result, verdict(result), names))
 
 
+def is_examined(result: Any) -> bool:
+    return "innovation" in result.diagnostics
+
+
 def describe(result: Any, folder: Path) -> None:
     for name in OCCASIONAL:
         (folder / name).unlink(missing_ok=True)
     _tabulate(result, folder / "summary")
-    if "innovation" not in result.diagnostics:
+    if not is_examined(result):
         raise InputError(f"{folder / 'fit.nc'}: {result.diagnostics.attrs['verdict']}")
     write_text(folder / "verdict.txt", verdict(result))
     if "predictions" in result.children:

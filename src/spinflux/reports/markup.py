@@ -46,7 +46,8 @@ def latex_unit(unit: str) -> str:
     factors = [re.fullmatch(r"([A-Za-z]+)(-?\d+(?:/\d+)?)?", part) for part in unit.split()]
     if not all(factors):
         return latex_text(unit)
-    return " ".join(f[1] + (f"$^{{{f[2]}}}$" if f[2] else "") for f in factors if f)
+    raised = " ".join(f[1] + (f"$^{{{f[2]}}}$" if f[2] else "") for f in factors if f)
+    return raised.replace("Msun", r"M$_\odot$")
 
 
 def latex_number(value: float, digits: int = 2) -> str:

@@ -19,8 +19,24 @@ PROGRESS_SECONDS, SHOWN_SECONDS = 10.0, 60.0
 
 
 @contextmanager
+def hidden(module: str) -> Iterator[None]:
+    """From a library that would spend a second on importing it, merely because it is there."""
+    if module in sys.modules:
+        yield
+        return
+    sys.modules[module] = None  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        del sys.modules[module]
+
+
+@contextmanager
 def job(snakemake: Any, subject: str = "") -> Iterator[Callable[[str], None]]:
     """Yield a function that writes to the log. Bad input ends the job without a traceback."""
+    if xarray := sys.modules.get("xarray"):
+        with hidden("pint"):  # xarray looks for it once, and would find the PINT of pulsar timing
+            xarray.DataArray(0).to_numpy()
     gc.freeze()  # what is imported stays, and the collector need not go through it again and again
     path, start = Path(snakemake.log[0]), time.monotonic()
 

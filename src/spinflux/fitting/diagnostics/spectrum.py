@@ -6,7 +6,7 @@ Both are sampled at the same epochs, so the leakage of an uneven cadence affects
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy.special import stdtr
 
 from spinflux.arrays import Array
 from spinflux.fitting.diagnostics.innovations import FEWEST
@@ -27,7 +27,7 @@ class Spectrum(NamedTuple):
         logs = np.log(self.replicas)
         strays = np.abs(np.log(self.data) - logs.mean(axis=1)) / logs.std(axis=1)
         # The logarithm of an average of few powers has a longer tail than a Gaussian.
-        return float(min(2 * BANDS * stats.t.sf(strays.max(), 30), 1.0))
+        return float(min(2 * BANDS * stdtr(30, -strays.max()), 1.0))
 
 
 def _power(time: Array, values: Array) -> tuple[Array, Array]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from spinflux.arrays import Values
 from spinflux.errors import InputError
-from spinflux.inference.priors import Written
+from spinflux.inference.priors import Prior, Written
 from spinflux.models.drivers.ornstein_uhlenbeck import OrnsteinUhlenbeck
 from spinflux.models.parts import Driver, Files, Parameter, Part, Setting
 from spinflux.star import DAY
@@ -60,6 +60,9 @@ class FluxScatter(Part):
     def check_truths(self, values: Values) -> None:
         if (TAU in values) != (RMS in values):
             raise InputError(f"The flux's scatter needs both {TAU} and {RMS}. Give the other.")
+
+    def review(self, priors: Mapping[str, Prior], setting: Setting) -> Iterator[str]:
+        return PROCESS.review(priors, setting)
 
     def expand(self, values: Values) -> Values:
         if RMS not in values or TAU not in values:

@@ -5,18 +5,21 @@ its slope changes over smoothness × τ. The process is the same with γ and κ 
 of at most 1 keeps the posterior from having that mirror image.
 """
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from spinflux.arrays import Values
+from spinflux.inference.priors import Prior
 from spinflux.models.parts import Driver, Files, Parameter, Part, Setting
-from spinflux.models.scales import between
+from spinflux.models.scales import between, sampling
+from spinflux.notes import warning
 from spinflux.quantities import Quantity, symbol_of
 from spinflux.star import DAY
 
 Range = Callable[[Setting], tuple[float, float]]
+LIKE_SECONDS = 1e4  # days; a longer time-scale was more likely meant in seconds
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,15 @@ class OrnsteinUhlenbeck(Part):
                 fitted_by_default=lambda *_: True,
                 truth=lambda *_: 0.3,
                 incidental=True,
+            )
+
+    def review(self, priors: Mapping[str, Prior], setting: Setting) -> Iterator[str]:
+        name, span = f"tau_{self.driver.name}", sampling(setting.data).span / DAY
+        if name in priors and (days := priors[name].quantile(0.5)) > max(LIKE_SECONDS, 10 * span):
+            yield warning(
+                "",
+                f"the prior of {name} lies about {days:.3g} days, and the data span {span:.3g}. "
+                "If you meant seconds, write the unit, as in `259200 s`.",
             )
 
     def expand(self, values: Values) -> Values:

@@ -31,6 +31,7 @@ class Edge(NamedTuple):
     mu: Value  # as the law takes it
     fastness: Value  # and the same
     wander: Value
+    of_matter: Value = 0.0  # the torque Q (GM r)^(1/2), which n multiplies
 
 
 class Allowance(Part):
@@ -57,6 +58,9 @@ class Allowance(Part):
     def argument(self, value: Value, fastness: Value, critical: float) -> Value:
         """That of n(ω), which is zero at the `critical` fastness."""
         return fastness
+
+    def share(self, value: Value, n: Value, edge: Edge) -> Value:
+        return n
 
     def torque(self, value: Value, torque: Value, edge: Edge) -> Value:
         return torque
@@ -87,17 +91,26 @@ class Sharpness(Allowance):
 
 
 class SteadyBrake(Allowance):
-    """Past corotation the law gives way to N = -k μ² / R_c³, which does not depend on Q."""
+    """Past corotation the law gives way to N = -k μ² / R_c³, which does not depend on Q.
 
-    quantity = Quantity("brake", "k", "", "steady brake over mu^2 / R_c^3")
+    That is the most that the field can brake, so a law that reverses early levels off there.
+    """
+
+    quantity = Quantity("brake", r"k_\mathrm{b}", "", "steady brake over mu^2 / R_c^3")
     prior = Prior("log_normal", 0.3, 0.4)
     powers = Powers(brake=1)
     outlasts_disk = True
 
+    def _steady(self, value: Value, edge: Edge) -> Value:
+        return value * edge.mu**2 * (1 / edge.star.gm) * edge.omega**2
+
+    def share(self, value: Value, n: Value, edge: Edge) -> Value:
+        of_brake = np.minimum(n, 0.0) * edge.of_matter * (1 / self._steady(value, edge))
+        return n / np.sqrt(1 + of_brake * of_brake)
+
     def torque(self, value: Value, torque: Value, edge: Edge) -> Value:
-        steady = value * edge.mu**2 * (1 / edge.star.gm) * edge.omega**2
         accreting = 1 / (1 + np.square(np.square(np.square(edge.fastness))))
-        return accreting * torque + (1 - accreting) * steady * (edge.wander - 1)
+        return accreting * torque + (1 - accreting) * self._steady(value, edge) * (edge.wander - 1)
 
 
 class TorqueFactor(Allowance):

@@ -22,6 +22,7 @@ class Flow(Part, ABC):
     in_equilibrium = False
     needs_period = True
     usual_terms: tuple[str, ...] = ()
+    usual_allowances: tuple[str, ...] = ()
     assumes_errors = False
     # What a drift time from flux alone must be told: groups, of which any one member will do.
     drift_assumptions: tuple[tuple[str, ...], ...] = ()
@@ -38,6 +39,10 @@ class Flow(Part, ABC):
     def needs_luminosity(self, setting: Setting, given: Collection[str]) -> bool:
         """Whether the error of the distance and the conversion reaches the likelihood."""
         return False
+
+    def mean_torque(self, values: Values, setting: Setting) -> Value | None:
+        """The law's torque over a long time, if the parameters alone give it."""
+        return None
 
     def mean_state(self, values: Values) -> Values:
         """What the law reads beyond the parameters and the derived values."""

@@ -72,10 +72,12 @@ class Disk:
         argument = fastness = star.fastness(radius, omega) / power
         for allowance, value in _named(values):
             argument = allowance.argument(value, argument, self.critical_fastness or 1.0)
+        edge = Edge(star, omega, mu, fastness, wander, np.sqrt(star.gm * radius) * power**2)
         n = self.n(argument)
-        torque = np.sqrt(star.gm * radius) * power**2 * (n + wander * np.sqrt(1 + n * n))
-        torque = _allowed_for(torque, Edge(star, omega, mu, fastness, wander), values)
-        return Accretion(torque, radius / q ** (2 / 7))
+        for allowance, value in _named(values):
+            n = allowance.share(value, n, edge)
+        torque = edge.of_matter * (n + wander * np.sqrt(1 + n * n))
+        return Accretion(_allowed_for(torque, edge, values), radius / q ** (2 / 7))
 
     def rate_at_reversal(self, star: Star, omega: Value, values: Values) -> Array | None:
         """The Q at which the torque changes sign, if it does."""

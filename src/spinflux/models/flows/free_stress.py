@@ -79,6 +79,10 @@ class FreeStress(StressDriven):
         found = {n: value for n, value in values.items() if n not in ("flux_mean", self.scale)}
         return found | vars(setting.star) | {"flux_level": self._flux_level(values, setting)}
 
+    def mean_torque(self, values: Values, setting: Setting) -> Value:
+        p, omega = self.filter_values(values, setting), mean_omega(setting.data)
+        return self.law.law(setting.star, omega, p["q_mean"], p["s_mean"], p).torque
+
     def _flux_level(self, values: Values, setting: Setting) -> Value:
         data, star, reference = setting.data, setting.star, flux_reference(setting.data)
         if self.scale in values or (data.is_luminosity and "flux_mean" not in values):

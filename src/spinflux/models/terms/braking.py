@@ -4,12 +4,13 @@ N = -2 μ⊥² Ω³ / (3 c³) - 32 G I² ε² Ω⁵ / (5 c⁵)
 """
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from spinflux.arrays import Value, Values
-from spinflux.inference.priors import Written
+from spinflux.inference.cube import Coupling, Link
+from spinflux.inference.priors import Prior, Written
 from spinflux.models.parts import Derived, Files, Mean, Parameter, Part, Setting
 from spinflux.models.scales import between, mean_omega, typical_spin_rate
 from spinflux.quantities import Quantity
@@ -53,6 +54,31 @@ class Braking(Part):
     def parameters(self, files: Files) -> Iterator[Parameter]:
         for own in LARGEST:
             yield Parameter(own, functools.partial(_prior, own), shown_by=("period",))
+
+    def couplings(self, priors: Mapping[str, Prior], setting: Setting) -> Iterator[Coupling]:
+        """The spin shows the disk's torque less the brake, which confines the parameters to a
+        thin, curved sheet. One axis is shifted so that the sheet lies flat, across its middle."""
+        free = [name for name in NAMES if name in priors and not priors[name].is_fixed]
+        data, star, omega = setting.data, setting.star, mean_omega(setting.data)
+        time, period = data.time[data.has_period], data.period[data.has_period]
+        typical = {name: prior.quantile(0.5) for name, prior in priors.items()}
+        if not (free and len(set(time)) > 1) or setting.flow.mean_torque(typical, setting) is None:
+            return
+        name, prior = free[0], priors[free[0]]
+        seen = 2 * np.pi * star.inertia * np.diff(1 / period[[0, -1]])[0] / np.ptp(time)
+
+        def strength(share: Value, values: Values) -> Value:
+            values = {**values, name: 0.0}
+            with np.errstate(all="ignore"):
+                left = setting.flow.mean_torque(values, setting) - seen
+                left = np.fmax(left + braking_torque(star, omega, values), 0.0)
+                balancing = np.sqrt(left / -braking_torque(star, omega, {name: 1.0}))
+                shift = np.nan_to_num(prior.share_below(balancing)).clip(0, 1)
+            # The axis is twice as long as the prior, which slides along it and so is unchanged.
+            below = shift + 2 * share - 1
+            return np.where((below > 0) & (below < 1), prior.quantile(below.clip(0, 1)), np.nan)
+
+        yield Link(name, strength, 0.5)
 
     def added_torque(self, star: Star, omega: Value, values: Values) -> Value:
         return braking_torque(star, omega, values)

@@ -34,7 +34,7 @@ class ErrorFloor(Term):
         return between(0.03 * usual, 30 * usual)
 
     def _by_default(self, setting: Setting, given: Collection[str]) -> bool:
-        return self.first.name in (*given, *setting.flow.usual_terms)
+        return self.first.name in given or setting.is_usual(self.first.name)
 
     def respond(self, series: str, response: Response, values: Values, row: Values) -> Response:
         if series != self.series:

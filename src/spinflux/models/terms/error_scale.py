@@ -30,7 +30,7 @@ class ErrorScale(Term):
         return between(0.01 if self._is_guessed(k, setting) else 0.3, 10.0)
 
     def _by_default(self, k: int, setting: Setting, given: Collection[str]) -> bool:
-        usual = self.first.name in (*given, *setting.flow.usual_terms)
+        usual = self.first.name in given or setting.is_usual(self.first.name)
         return usual or self._is_guessed(k, setting)
 
     def respond(self, series: str, response: Response, values: Values, row: Values) -> Response:

@@ -20,7 +20,7 @@ NOISE = Quantity(
 
 
 def _by_default(setting: Setting, given: Collection[str]) -> bool:
-    return NOISE.name in setting.flow.usual_terms
+    return setting.is_usual(NOISE.name)
 
 
 class TorqueNoise(Part):

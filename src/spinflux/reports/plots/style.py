@@ -9,7 +9,7 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogFormatterSciNotation, LogLocator
+from matplotlib.ticker import LogFormatterSciNotation, LogLocator, ScalarFormatter
 
 from spinflux.files import PathLike, atomic
 from spinflux.reports.markup import latex_text, latex_unit
@@ -125,8 +125,20 @@ def titled(figure: Figure, text: str) -> Figure:
     return figure
 
 
+class _PlainTicks(ScalarFormatter):
+    """Only the power of ten is a formula. To parse each number as one takes a fifth of the time."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return super().__call__(x, pos).removeprefix(r"$\mathdefault{").removesuffix("}$")
+
+
 @styled()
 def save_figure(figure: Figure, *paths: PathLike) -> None:
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        formatter = axis.get_major_formatter()
+        if type(formatter) is ScalarFormatter and formatter.get_useMathText():
+            vars(same := _PlainTicks()).update(vars(formatter))
+            axis.set_major_formatter(same)
     for path in paths:
         # With no date in it, the same figure is the same file.
         undated = {"CreationDate": None} if Path(path).suffix == ".pdf" else None
