@@ -31,7 +31,9 @@ def test_compiled_arithmetic_is_numpys():
         program.report(program.load("state", "value"))
     x, y = np.random.default_rng(0).normal(0, 2, (2, 99))
     rows = lay_out(np.zeros((1, 1)), np.zeros(1), np.zeros(1, dtype=bool))
-    np.testing.assert_allclose(Kernel(program)([x, y], 99, rows, 1), function(x, y), rtol=1e-11)
+    np.testing.assert_allclose(
+        Kernel(program)([x, y], 99, rows, 1)[:, 0], function(x, y), rtol=1e-11
+    )
 
 
 @given(st.floats(-200, 30))

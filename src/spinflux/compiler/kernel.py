@@ -4,7 +4,7 @@
     short_step, double_step, keep_step    build the step over a gap that is new
     row                  at every row
     probe, coast, count_coasted    on equal rows: report how the gain drifts, then go on without it
-    finish               reports the result
+    finish               reports the result so far, after each piece of the rows
 
 Compiled code is cached on disk under a digest of the arithmetic itself, so an edit to any traced
 function gives a new kernel and never a stale one.
@@ -106,18 +106,19 @@ def _loop(key: str) -> Callable[..., None]:
         out: Any,
     ) -> None:
         state: Any = _new_state(key)  # type: ignore[call-arg]
-        scalar, rows = np.empty(1), len(scalars)
+        scalar, rows, pieces = np.empty(1), len(scalars), len(out) // len(parameters)
         run: Any = _run
         for block in range(len(parameters)):
+            last = (block + 1) * pieces - 1
             run(key, "parameters", state, parameters, block, scalars, 0)
-            run(key, "start", state, out, block, scalars, rows - 1)
-            fastest = _largest_finite(out[block])
+            run(key, "start", state, out, last, scalars, rows - 1)
+            fastest, piece = _largest_finite(out[last]), 1
             for n in range(rows):
                 slot = slots[n]
                 if n > steady_from and n % PROBE_EVERY == 0:
                     run(key, "probe", state, table, slot, scalars, n)
-                    run(key, "report_drift", state, out, block, scalars, n)
-                    if _settled(out[block], rows - n, tolerance):
+                    run(key, "report_drift", state, out, last, scalars, n)
+                    if _settled(out[last], rows - n, tolerance):
                         for m in range(n, rows):
                             run(key, "coast", state, table, slot, scalars, m)
                         scalar[0] = rows - n
@@ -131,7 +132,10 @@ def _loop(key: str) -> Callable[..., None]:
                         run(key, "double_step", state, table, slot, scalar, 0)
                     run(key, "keep_step", state, table, slot, scalar, 0)
                 run(key, "row", state, table, slot, scalars, n)
-            run(key, "finish", state, out, block, scalars, 0)
+                if piece * rows <= (n + 1) * pieces and piece < pieces:
+                    run(key, "finish", state, out, last - pieces + piece, scalars, 0)
+                    piece += 1
+            run(key, "finish", state, out, last, scalars, 0)
 
     # numba names its cache files after the function. Jobs that compile different kernels at the
     # same moment would mix them up under one name.
@@ -154,11 +158,18 @@ class Kernel:
         self._compiled = compile_cached(_loop(key), SIGNATURE)
 
     def __call__(
-        self, parameters: Sequence[Value], count: int, rows: Rows, threads: int, kin: Value = 0.0
+        self,
+        parameters: Sequence[Value],
+        count: int,
+        rows: Rows,
+        threads: int,
+        kin: Value = 0.0,
+        pieces: int = 1,
     ) -> Array:
         """Each parameter is a number, or an array of `count` of them.
 
         A block coasts only once all its lanes can, so those with a like `kin` are put together.
+        The result is on (vector, piece), and there must be no more pieces than rows.
         """
         blocks = -(-count // LANES)
         flat = np.empty((len(parameters), blocks * LANES))
@@ -170,18 +181,18 @@ class Kernel:
             flat[:, :count] = flat[:, order]
         flat[:, count:] = flat[:, count - 1 : count]
         packed = np.ascontiguousarray(flat.reshape(-1, blocks, LANES).swapaxes(0, 1))
-        out = np.empty((blocks, LANES))
+        out = np.empty((blocks, pieces, LANES))
         table_shape = (rows.slots.max() + 1, len(self.program.positions["memory"]), LANES)
-        if "coast" not in self.program.stages:
+        if "coast" not in self.program.stages or pieces > 1:
             rows = rows._replace(steady_from=len(rows.gaps))
 
         def run(part: slice) -> None:
-            self._compiled(packed[part], *rows, np.empty(table_shape), out[part])
+            self._compiled(packed[part], *rows, np.empty(table_shape), out[part].reshape(-1, LANES))
 
         # Threads take whole blocks, so their number cannot change a result.
         share = -(-blocks // threads)
         parts = [slice(first, first + share) for first in range(0, blocks, share)]
         list((map if len(parts) == 1 else _pool(threads).map)(run, parts))
-        found = np.empty(count)
-        found[order] = out.ravel()[:count]
+        found = np.empty((count, pieces))
+        found[order] = out.swapaxes(1, 2).reshape(-1, pieces)[:count]
         return found

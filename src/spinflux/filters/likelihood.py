@@ -121,8 +121,12 @@ class Likelihood:
         kind = kind or (TracedSwitching if switches(names) else TracedFilter)
         return _traced(kind, self.model, self.lognormal, tuple(names), tuple(self.schedule.columns))
 
-    def of_allowed(self, parameters: Values, count: int, rough: bool = False) -> Array:
-        """For `count` vectors whose names are checked and whose values are each allowed.
+    def of_allowed(self, parameters: Values, count: int) -> Array:
+        """For `count` vectors whose names are checked and whose values are each allowed."""
+        return self.running(parameters, count, False, 1)[:, 0]
+
+    def running(self, parameters: Values, count: int, rough: bool, pieces: int) -> Array:
+        """The same after each of so many equal pieces of the rows, on (vector, piece).
 
         A `rough` value may be off by about 0.01, which a search for modes does not mind.
         """
@@ -130,12 +134,13 @@ class Likelihood:
         with np.errstate(all="ignore"):
             values = self.filter_values(parameters)
             slowest = functools.reduce(np.minimum, (values[name] for name in self._rates))
-            found = self.traced(values)(list(values.values()), count, rows, self.threads, slowest)
+            kernel = self.traced(values)
+            found = kernel(list(values.values()), count, rows, self.threads, slowest, pieces).T
             found = found + sum(
                 part.log_likelihood(values, self.setting) for part in self.model.parts
             )
-            possible = np.isfinite(found) & self.model.possible_together(parameters)
-        return np.where(possible, found + self.schedule.log_normalization, -np.inf)
+            possible = np.isfinite(found).all(axis=0) & self.model.possible_together(parameters)
+        return np.where(possible, found + self.schedule.log_normalization, -np.inf).T
 
     def __call__(self, parameters: Values) -> Any:
         if tuple(parameters) not in self._checked:

@@ -150,7 +150,7 @@ def run_fit(
     distance, *examining = np.random.default_rng([settings.seed, 1]).spawn(3)
 
     def sampled(cube: Cube, saved: Checkpoint) -> Posterior:
-        target = Target(likelihood.of_allowed, cube, len(likelihood.schedule.time))
+        target = Target(likelihood.running, cube, len(likelihood.schedule.time))
         _announce(target, settings, data.name)
         report, axes = progress or (lambda *_: None), scouted_axes(likelihood, cube)
         return sample_posterior(target, settings.sampler, settings.seed, saved, report, axes)

@@ -18,6 +18,8 @@ from spinflux.notes import ASSUMPTION, Note, warning
 from spinflux.observations import Observations
 from spinflux.star import DAY
 
+LONG_HISTORY = 1000  # steps of the filter
+
 
 def is_unseen(likelihood: Likelihood, name: str) -> bool:
     """Whether the data leave no trace of a parameter, which is then a constant by default."""
@@ -133,4 +135,7 @@ def scouted_axes(likelihood: Likelihood, cube: Cube) -> Axes:
         coarse=[cube.axes[one.name] for one in free if 0 < one.scout_rank < highest],
         vague=sorted({cube.axes[one.name] for one in free if not one.is_of_interest}),
         has_walls=likelihood.filter.has_walls,
+        # A long linear fit is cheap, and an orbit's likelihood has a peak at every alias.
+        is_climbable=len(likelihood.schedule.time) > LONG_HISTORY
+        and not (likelihood.filter.can_coast or any(one.cycle for one in free)),
     )

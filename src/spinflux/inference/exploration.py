@@ -7,22 +7,37 @@ from typing import NamedTuple
 import numpy as np
 
 from spinflux.arrays import Array
+from spinflux.inference.climbs import climb
 from spinflux.inference.nested import NestedRun
-from spinflux.inference.samples import Progress, WeightedSamples
+from spinflux.inference.samples import Progress, WeightedSamples, normalized
 from spinflux.inference.scout import Axes, scout
 from spinflux.inference.settings import SamplerSettings
 from spinflux.inference.target import Target
 
 FLATTENING = 0.7  # of the nested weights, which makes a sketch wider than the posterior
 SCOUTS_SHARE = 0.3
+LIVE_POINTS_PER_CLIMBER, FEWEST_CLIMBERS, SURROUNDINGS = 5, 16, 400
 
 
 class Exploration(NamedTuple):
-    nested: WeightedSamples
-    # A sketch of where the posterior may be: the nested samples, then the scouts'.
+    own: WeightedSamples  # its answer, which importance sampling then improves on
+    # A sketch of where the posterior may be.
     cube: Array
     log_likelihood: Array
     weight: Array
+    is_nested: bool = True
+
+
+def explore_by_climbing(
+    target: Target, live_points: int, scouted: Axes, rng: np.random.Generator
+) -> Exploration | None:
+    count = max(live_points // LIVE_POINTS_PER_CLIMBER, FEWEST_CLIMBERS)
+    if (summits := climb(target, scouted.fine, count, rng)) is None:
+        return None
+    log_l, around = summits.log_likelihood, summits.surroundings(SURROUNDINGS, rng)
+    own = WeightedSamples(summits.cube, log_l, normalized(0 * log_l), summits.log_evidence, np.inf)
+    unknown = np.full(len(around), -np.inf)  # to evaluate them would teach little
+    return Exploration(own, around, unknown, np.full(len(around), 1 / len(around)), False)
 
 
 def explore(

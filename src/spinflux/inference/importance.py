@@ -21,6 +21,7 @@ from spinflux.inference.target import Target
 
 COMPONENTS = 15  # for each exploration, or two for each dimension if that is fewer
 DRAWS_PER_DIMENSION = 300  # in a round, at least; fewer cannot train that many components
+FULL_BATCH_ROWS = 1000  # a longer history has rounds down to half that size
 ITERATIONS = 8
 TRAINING_POINTS = 8000
 FEWEST_TRAINING = 30  # effective points for each dimension; the weights are flattened up to that
@@ -30,10 +31,12 @@ REMEMBERED = 6  # rounds that it is fitted to
 # for each dimension if that is more.
 UNSEEN = 9.0
 JUDGED_DRAWS = 1000
+GROWTHS, FEWEST_GROWING = 3, 6  # the latter in points for each dimension
 MOST_TRUNCATED = 0.03  # of the posterior's mass
 DIMENSIONS_PER_FILLING, FILLING_PER_DIMENSION = 4, 100  # rounds that fill a sketch in; their draws
-# After draws of so many rows in all, this share of the effective samples will do.
-PATIENCE, SETTLED = 30_000_000, 0.25
+# After draws of so many rows in all, a share of the effective samples will do. That is
+# SETTLED_ROWS over the rows of one call, within these bounds.
+PATIENCE, SETTLED_ROWS, SETTLED = 30_000_000, 250, (0.1, 0.25)
 
 
 class _Proposal(NamedTuple):
@@ -80,6 +83,16 @@ def _first_mixtures(
 def _seen_by(mixture: Mixture, points: Array, log_posterior: Array) -> np.ndarray:
     """Whether an exploration had found the region of each point."""
     return mixture.broadened().log_density(points) > log_posterior - max(UNSEEN, points.shape[1])
+
+
+def _grown(mixture: Mixture, points: Array, log_posterior: Array) -> Mixture:
+    """Spread over all of each mode that it touches. Climbers mark only the tops of theirs."""
+    for _ in range(GROWTHS):
+        seen = points[_seen_by(mixture, points, log_posterior)]
+        if len(seen) < FEWEST_GROWING * points.shape[1]:
+            break
+        mixture = improve(mixture, seen, np.full(len(seen), 1 / len(seen)), 1)
+    return mixture
 
 
 def _tamed(draws: _Draws) -> Array:
@@ -163,13 +176,15 @@ def refine(
     firsts, frame = _first_mixtures(explorations, stretched, rng)
     proposal = _Proposal(frame, pooled(firsts))
     batch = max(settings.effective_samples // 2, DRAWS_PER_DIMENSION * target.dimensions)
+    batch = int(batch * np.clip(FULL_BATCH_ROWS / target.rows, 0.5, 1))  # to stop sooner
+    settled = np.clip(SETTLED_ROWS / target.rows, *SETTLED)
     history: list[_Draws] = []
     for done in range(1, MOST_ROUNDS + 1):
         history.append(_draw(target, proposal, batch, rng))
         first, size = _best_run(history[min(WARM_UP, done - 1) :])
         progress(f"importance sampling, {size:.0f} effective samples", target.calls)
         goal = settings.effective_samples * (
-            SETTLED if done * batch * target.rows > PATIENCE else 1
+            settled if done * batch * target.rows > PATIENCE else 1
         )
         if (done > WARM_UP and size >= goal) or target.calls >= settings.max_calls:
             break
@@ -178,4 +193,8 @@ def refine(
     judged = resample(best.weight, JUDGED_DRAWS, rng)
     points = frame.from_cube(best.cube[judged])
     log_posterior = best.log_likelihood[judged] - best.log_evidence + frame.to_cube(points)[1]
-    return best, np.array([_seen_by(first, points, log_posterior) for first in firsts])
+    sketches = (
+        first if one.is_nested else _grown(first, points, log_posterior)
+        for one, first in zip(explorations, firsts, strict=True)
+    )
+    return best, np.array([_seen_by(sketch, points, log_posterior) for sketch in sketches])

@@ -15,7 +15,7 @@ from spinflux.arrays import Array
 from spinflux.errors import InputError
 from spinflux.inference.checkpoint import Checkpoint
 from spinflux.inference.cliffs import cliff_share
-from spinflux.inference.exploration import Exploration, explore
+from spinflux.inference.exploration import Exploration, explore, explore_by_climbing
 from spinflux.inference.importance import filled_in, refine
 from spinflux.inference.nested import NestedRun
 from spinflux.inference.peak import find_peak
@@ -28,6 +28,7 @@ DRAWS = 4000
 PROBES = 48
 FEWEST_EFFECTIVE = 200  # below this a fit has not converged
 EFFORTS = (0.5, 0.5, 1, 2, 4)  # of each exploration in turn, as a share of the live points
+CLIMBED = 4  # of them, where the likelihood allows it; the last is always a nested run
 FEWEST_LIVE = 32
 SEEN_ONCE = 0.1  # the explorations agree if less of the posterior than this is seen by one alone
 OVER_CLIFF = 0.005  # the share of the samples at which a cliff counts
@@ -110,7 +111,7 @@ def _weighed(
     rng: np.random.Generator,
     progress: Progress,
 ) -> Posterior:
-    samples, refined = explorations[-1].nested, False
+    samples, refined = explorations[-1].own, False
     seen: Array = np.ones((len(explorations), 1))
     if target.calls < settings.max_calls:
         better, seen = refine(target, explorations, settings, axes.vague, rng, progress)
@@ -121,11 +122,12 @@ def _weighed(
     scatter = np.log(shares).std() / np.sqrt(max(len(shares) - 1, 1))
     samples = samples._replace(log_evidence_err=float(np.hypot(samples.log_evidence_err, scatter)))
     within_budget, every = target.calls < settings.max_calls, (*explorations, samples)
+    every += tuple(one.own for one in explorations if not one.is_nested)
     cube, log_l = (
         np.concatenate([getattr(one, k) for one in every]) for k in ("cube", "log_likelihood")
     )
     peak, peak_log_l = find_peak(target, cube, log_l, rng)
-    runs = np.array([one.nested[-2:] for one in explorations])
+    runs = np.array([one.own[-2:] for one in explorations if one.is_nested] or [(np.nan, np.nan)])
     nested = float(runs[:, 0].mean()), float(np.linalg.norm(runs[:, 1]) / len(runs))
     chosen = rng.permutation(resample(samples.weight, DRAWS, rng))
     is_sound = refined and within_budget
@@ -173,8 +175,13 @@ def sample_posterior(
         def report(status: str, calls: int, number: int = number) -> None:
             progress(f"exploration {number + 1}, {status}", calls)
 
-        found = explore(target, work.run, settings, scouted, save, report)
-        if target.calls < settings.max_calls:
+        found = None
+        if scouted.is_climbable and number < CLIMBED:
+            save()
+            report("climbing", target.calls)
+            found = explore_by_climbing(target, live_points, scouted, work.run.rng)
+        found = found or explore(target, work.run, settings, scouted, save, report)
+        if found.is_nested and target.calls < settings.max_calls:
             found = filled_in(target, found, scouted.vague, work.run.rng)
         work.explorations.append(found)
         work.run = None

@@ -27,6 +27,7 @@ class Axes(NamedTuple):
     coarse: Sequence[int] = ()
     vague: Sequence[int] = ()  # those along which it may be a plateau, or the prior itself
     has_walls: bool = False  # the exact likelihood plunges too, so a cliff is no sign of a fault
+    is_climbable: bool = False  # the history is long, and its likelihood has few peaks
 
 
 def _partners(shape: tuple[int, ...], rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:

@@ -80,20 +80,19 @@ class ReversalFactor(Allowance):
 
 
 class Sharpness(Allowance):
-    """Below the reversal, ω becomes ω_c (ω / ω_c)^s. A torque that ends abruptly shows no bend."""
+    """About the reversal, ω becomes ω_c (ω / ω_c)^s. A torque that ends abruptly shows no bend."""
 
     quantity = Quantity("sharpness", "s", "", "how sharply the torque falls towards its reversal")
     prior = Prior("log_uniform", 1.0, 10.0)
 
     def argument(self, value: Value, fastness: Value, critical: float) -> Value:
-        below = np.minimum(np.log(fastness) - np.log(critical), 0.0)
-        return fastness * np.exp((value - 1) * below)
+        return critical * np.exp(value * (np.log(fastness) - np.log(critical)))
 
 
 class SteadyBrake(Allowance):
     """Past corotation the law gives way to N = -k μ² / R_c³, which does not depend on Q.
 
-    That is the most that the field can brake, so a law that reverses early levels off there.
+    Before that, a law that has reversed levels off at the brake plus the torque of the matter.
     """
 
     quantity = Quantity("brake", r"k_\mathrm{b}", "", "steady brake over mu^2 / R_c^3")
@@ -105,8 +104,8 @@ class SteadyBrake(Allowance):
         return value * edge.mu**2 * (1 / edge.star.gm) * edge.omega**2
 
     def share(self, value: Value, n: Value, edge: Edge) -> Value:
-        of_brake = np.minimum(n, 0.0) * edge.of_matter * (1 / self._steady(value, edge))
-        return n / np.sqrt(1 + of_brake * of_brake)
+        strongest = self._steady(value, edge) + edge.of_matter
+        return n / np.sqrt(1 + np.square(np.minimum(n, 0.0) * edge.of_matter / strongest))
 
     def torque(self, value: Value, torque: Value, edge: Edge) -> Value:
         accreting = 1 / (1 + np.square(np.square(np.square(edge.fastness))))

@@ -1,0 +1,131 @@
+"""Find the modes of a long history by Newton's method, for a fifth of a nested run's calls.
+
+The pieces of a long history each add their own slope to ln L. The scatter of those slopes is the
+curvature (Berndt, Hall, Hall & Hausman 1974), so a step costs only one call for each dimension.
+
+The climbs are made in the cube's normal scores, where the prior is a unit Gaussian. Each climber
+has that prior centred on a draw of its own (Oliver, He & Reynolds 1996). So they end where the data
+put them, and otherwise spread along the ridges and plateaus as the posterior does.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from spinflux.arrays import Array
+from spinflux.inference.target import Target
+
+FIRST_DRAWS = 32  # for each climber, which starts from the best of them
+PIECES_PER_DIMENSION = 4
+MOST_STEPS, RECENT, ARRIVED = 50, 3, 0.5  # it has arrived if its recent steps gained less in ln L
+PATIENCE = 15  # it gives up if so many times that gain would still leave it hopeless
+HOPELESS = 12.0  # in ln L, below the best
+# The steps that are tried: their lengths over the last one's, and Marquardt's damping.
+LENGTHS = np.array([0.25, 1, 4, 16, 0.25, 1, 4, 1])
+DAMPINGS = np.array([0, 0, 0, 0, 0.03, 0.03, 0.03, 1])
+NUDGE, NUDGES = 0.05, (2e-4, 2e-2)  # for a slope: in widths of the posterior, and of the prior
+FARTHEST = 7.0
+
+
+class Summits(NamedTuple):
+    """Where the hopeful climbers have ended."""
+
+    scores: Array
+    log_likelihood: Array
+    precision: Array  # of the posterior there
+
+    @property
+    def cube(self) -> Array:
+        return _in_cube(self.scores)
+
+    @property
+    def log_evidence(self) -> float:
+        """By Laplace's approximation."""
+        log_prior = -0.5 * np.sum(self.scores**2, axis=1)
+        each = self.log_likelihood + log_prior - 0.5 * np.linalg.slogdet(self.precision)[1]
+        return float(each.max())
+
+    def surroundings(self, count: int, rng: np.random.Generator) -> Array:
+        """Points of the cube from a Gaussian about each."""
+        roots = np.linalg.cholesky(np.linalg.inv(self.precision))
+        away = roots @ rng.standard_normal((*self.scores.shape, count))
+        return _in_cube(np.concatenate(self.scores[:, None] + away.swapaxes(1, 2)))
+
+
+def _in_cube(scores: Array) -> Array:
+    return ndtr(scores.clip(-FARTHEST, FARTHEST))
+
+
+def _starts(target: Target, axes: Sequence[int], count: int, rng: np.random.Generator) -> Array:
+    """Each climber has a slab of its own along those axes, so that no broad mode gets them all."""
+    cube = rng.random((count, FIRST_DRAWS, target.dimensions))
+    for axis in axes:
+        cube[..., axis] = (cube[..., axis] + rng.permutation(count)[:, None]) / count
+    log_l = target(cube.reshape(-1, target.dimensions)).reshape(count, -1)
+    return ndtri(cube[np.arange(count), log_l.argmax(axis=1)][np.isfinite(log_l.max(axis=1))])
+
+
+class _Climbers:
+    def __init__(self, target: Target, scores: Array, rng: np.random.Generator) -> None:
+        self.target, self.scores, self.rng = target, scores, rng
+        self.centre, self.length = rng.standard_normal(scores.shape), np.ones(len(scores))
+        self.running = self._running(scores)
+        self.curvature = np.zeros((*scores.shape, target.dimensions))
+        self.nudge = np.full(scores.shape, 1e-3)
+
+    def _running(self, scores: Array) -> Array:
+        """ln L after each piece, along the last axis."""
+        cube = _in_cube(scores.reshape(-1, self.target.dimensions))
+        found = self.target.in_pieces(cube, PIECES_PER_DIMENSION * self.target.dimensions)
+        return found.reshape(*scores.shape[:-1], -1)
+
+    @property
+    def height(self) -> Array:
+        return self.running[:, -1] - 0.5 * np.sum((self.scores - self.centre) ** 2, axis=1)
+
+    def step(self, who: np.ndarray) -> None:
+        here, centre, unit = self.scores[who], self.centre[who], np.eye(self.target.dimensions)
+        nudge = (self.nudge[who] * self.rng.choice([-1, 1], here.shape))[..., None]
+        with np.errstate(invalid="ignore"):  # an impossible neighbour gives no slope
+            gains = self._running(here[:, None] + nudge * unit) - self.running[who, None]
+            slopes = np.nan_to_num(np.diff(gains, prepend=0) / nudge, posinf=0, neginf=0)
+        self.curvature[who] = curvature = slopes @ slopes.swapaxes(1, 2)
+
+        # Far from a peak the slopes overstate the curvature, which a longer step makes up for.
+        lengths = self.length[who, None] * LENGTHS
+        damped = curvature[:, None] * (1 + (DAMPINGS[:, None, None] + 1e-10) * unit)
+        uphill = (slopes.sum(axis=-1) + centre - here)[:, None, :, None]
+        moves = np.linalg.solve(damped / lengths[..., None, None] + unit, uphill)[..., 0]
+        moves /= np.maximum(np.abs(moves).max(axis=-1) / np.minimum(lengths, 1), 1)[..., None]
+        running = self._running(tried := here[:, None] + moves)
+        heights = running[..., -1] - 0.5 * np.sum((tried - centre[:, None]) ** 2, axis=-1)
+
+        best = np.arange(len(who)), heights.argmax(axis=1)
+        up = heights[best] > self.height[who]
+        self.scores[who[up]], self.running[who[up]] = tried[best][up], running[best][up]
+        self.length[who] = np.where(up, lengths[best], self.length[who] / 8).clip(1e-3, 1e8)
+        stiffness = np.einsum("kii->ki", curvature) / np.maximum(self.length[who, None], 1)
+        self.nudge[who] = (NUDGE / np.sqrt(stiffness + 1)).clip(*NUDGES)
+
+
+def climb(
+    target: Target, axes: Sequence[int], count: int, rng: np.random.Generator
+) -> Summits | None:
+    """`axes` are those along which a mode may hide. None, if no climber could start."""
+    if not len(starts := _starts(target, axes, count, rng)):
+        return None
+    climbers, heights = _Climbers(target, starts, rng), [np.full(len(starts), -np.inf)] * RECENT
+    for _ in range(MOST_STEPS):
+        heights.append(climbers.height)
+        gain, now = heights[-1] - heights[-1 - RECENT], climbers.running[:, -1]
+        is_climbing = (gain > ARRIVED) & (now + PATIENCE * gain > now.max() - HOPELESS)
+        if not is_climbing.any():
+            break
+        climbers.step(np.flatnonzero(is_climbing))
+    log_l = climbers.running[:, -1]
+    kept = log_l > log_l.max() - HOPELESS
+    # A wall's slope can be so steep that rounding would spoil the rest.
+    precision = climbers.curvature * (1 + 1e-10 * (unit := np.eye(target.dimensions))) + unit
+    return Summits(climbers.scores[kept], log_l[kept], precision[kept])
