@@ -12,7 +12,7 @@ from spinflux.reading.epochs.clocks import JD, MJD, Clock, clock_of
 from spinflux.reading.formats.table import Column
 from spinflux.star import DAY
 
-LAST_SERIAL = 50000.0  # smaller numbers could as well be a spreadsheet's count of days
+SERIAL_ZERO, LAST_SERIAL = 15018.0, 50000.0  # a spreadsheet's day 0, in MJD, and its highest day
 FIRST_CERTAIN_TJD = 42000.0  # MJD; in 1995, some began to count their TJD from 0 again
 _ZONE = re.compile(r"\b(?!GMT)[A-Z]{2,3}T\b|(?i:local)|^[+-] ?[0:]*[1-9][\d:]*$")
 
@@ -58,6 +58,8 @@ def _clock(column: Column, values: Array, written: str, given_unit: str) -> Cloc
         if found := guess or clock:
             return found
     likely = "s since MJD 0" if MJD.fits(values / DAY) else "s"
+    if "date" in column.name.lower() and Clock(DAY, SERIAL_ZERO).fits(values):
+        likely = "d since 1899-12-30"
     raise table.refusal(
         f"the unit of {column} is {'not a time: ' + unit if unit else 'unknown'}. Give it, as in "
         f"`units: {{time: {likely}}}` (or d, mjd, jd, s since MJD 58000.5), or name the column "

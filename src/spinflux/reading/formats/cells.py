@@ -134,6 +134,8 @@ def cure_for(cell: str) -> str:
         return "Write both errors with their decimals, as in 208.01(+0.03/-0.01)."
     if re.fullmatch(r"[-+\d\s.,']+", cell):
         return "Write it with one decimal mark and no thousands separator."
+    if re.fullmatch(rf"{_VALUE} ?[a-zA-Z]\S*", cell):
+        return "If that is a unit, put it in the header, as in P (ms), and not in the cells."
     return "Correct it, or leave the cell blank if it was not measured."
 
 

@@ -11,7 +11,7 @@ from astropy.table import Table as AstropyTable
 from spinflux.errors import InputError
 from spinflux.reading.fetching.content import check_rows
 from spinflux.reading.formats import archives
-from spinflux.reading.formats.table import Table
+from spinflux.reading.formats.table import Remark, Table
 from spinflux.reading.roles.names import likeness
 
 # Keywords that say one thing between them, so that all must come from the same header.
@@ -97,16 +97,26 @@ def _table(hdus: Any, path: str) -> Table:
     parts = [hdu for hdu in tables if hdu is chosen or (hdu in rivals and _continues(hdu, chosen))]
     check_rows(path, sum(hdu.header["NAXIS2"] for hdu in parts))
     comments, descriptions = _words(chosen)
-    comments = [*hdus[0].header.get("COMMENT", ()), *comments]
+    cards = (card for card in chosen.header.cards if not _LAYOUT.fullmatch(card.keyword))
+    levels = (f"{c.comment} = {c.value}" for c in cards if "confid" in c.comment.lower())
+    comments = [*hdus[0].header.get("COMMENT", ()), *comments, *levels]
     meta = _keywords(hdus[0].header, chosen.header) | {"COMMENT": comments}
-    for hdu in tables:  # GBM keeps its orbit in a table of one row
-        if "BINARY" in map(str.upper, hdu.columns.names) and len(hdu.data):
-            meta["BINARY"] = hdu.data["BINARY"][0]
-            meta["ORBIT"] = {c.name.upper(): (hdu.data[c.name][0], c.unit) for c in hdu.columns}
+    # GBM keeps its orbit in a table of one row.
+    orbit = next(
+        (h for h in tables if "BINARY" in map(str.upper, h.columns.names) and h.size), None
+    )
+    if orbit is not None:
+        meta["BINARY"] = orbit.data["BINARY"][0]
+        meta["ORBIT"] = {c.name.upper(): (orbit.data[c.name][0], c.unit) for c in orbit.columns}
     joined = _joined(parts) if parts[1:] else None
     table = archives.from_stored(path, joined or _columns(chosen), meta, descriptions)
     for key in filter(_LAYOUT.fullmatch, meta):
         table.keyword(key)  # astropy has used it
+    for hdu in (hdu for hdu in hdus[1:] if hdu is not chosen and not (joined and hdu in parts)):
+        outcome = "its orbit is used" if hdu is orbit else "not used, and no part of the series"
+        table.remarks.append(
+            Remark(f"extension {hdu.name}", outcome="warned of" if hdu in rivals else outcome)
+        )
     if joined:
         table.note(f"{len(parts)} extensions '{chosen.name}' are joined.")
     others = [hdu.name for hdu in rivals if not (joined and hdu in parts)]

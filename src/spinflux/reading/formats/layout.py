@@ -17,7 +17,7 @@ from spinflux.reading.roles.names import meaning
 
 LONGEST_PREAMBLE = 2000
 SAMPLE = 100  # rows from which the layout is judged; all the others are then held to it
-RULER = re.compile(r"[-=+|:_\s]{3,}")
+RULER = re.compile(r"[-=+|:_`\s]{3,}")
 _OTHER_DIALECTS = (*map(Dialect, ",;|"), Dialect("\t", True), Dialect("  "), Dialect(" "))
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[kmunµμ]?(s|sec|seconds|hz)|d|days?|h|yr|[bt]?m?jd(\W.*)?|utc?|%|m?crab|cgs"

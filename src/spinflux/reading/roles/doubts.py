@@ -52,15 +52,17 @@ def _is_about(remark: Remark, choice: Choice, column: Column) -> bool:
 def _rival_unit(remark: Remark, choice: Choice, column: Column, usual: str) -> str:
     """What the remark may mean in place of the usual unit; UNIT if that is not plain."""
     text, unit, is_value = remark.text, split_level(column.unit)[0], column is choice.value
-    for own, stated in words.stated_units(column.table, remark):
-        if own is column and not math.isclose(factor(stated, unit) or 1, 1, rel_tol=1e-3):
+    scale, name = split_scale(unit or usual)
+    for stated in (one for own, one in words.stated_units(column.table, remark) if own is column):
+        if not any(math.isclose(factor(stated, to) or 1, 1, rel_tol=1e-3) for to in (unit, name)):
             return stated
-    is_rescaled = column.meaning.log or re.search(r"log|lg|ln|dex|%|^[x×]? ?1", unit or usual)
+    powers = [split_scale(power)[0] for power in re.findall(_POWER, text)]
+    is_rescaled = column.meaning.log or re.search("log|lg|ln|dex|%", name) or scale in powers
     rescaled = _RESCALED.search(text)
     changed = rescaled or (_OF_VALUES if is_value else _OF_ERRORS).search(text)
     if changed and not (is_rescaled and (rescaled or unit)) and _is_about(remark, choice, column):
         if rescaled and (rescaled["power"] or rescaled["log"]):
-            return f"{rescaled['power'] or 'log'} {split_scale(usual)[1]}"
+            return f"{rescaled['power'] or 'log'} {name}"
         return "'%'" if re.search("(?i)%|cent", changed[0]) else "UNIT"
     units = rf"(?i)(?<![\w-])(?<!\d )(?:{_OTHER_UNITS.get(choice.role)})(?![\w-])"
     others = re.findall(units, text) if choice.series == "spin" and not unit else []
@@ -78,7 +80,7 @@ def _rival_unit(remark: Remark, choice: Choice, column: Column, usual: str) -> s
 def check_values(table: Table, choice: Choice, options: Options) -> None:
     """Units, powers of ten, logarithms, offsets and nulls, of a measurement about to be read."""
     inherited = options.unit(choice.role) or split_level(choice.value.unit)[0] or CGS[choice.role]
-    for remark in () if table.is_standard else table.remarks:
+    for remark in table.remarks:
         is_of_nulls = words.NULL.search(remark.text) and not re.match("(?i)flag", remark.text)
         nulls = words.NUMBER.findall(remark.text) if is_of_nulls and not remark.outcome else []
         for column in (choice.value, *choice.errors):
@@ -145,6 +147,5 @@ def note_account(table: Table) -> None:
         reason = "not used, and warned of" if str(column) in warned else "not used"
         table.note(f"column {column.index + 1}, {column}: {column.role or reason}.", ACCOUNT)
     reason = "no unit, origin, null, limit or level in it bears on what is read, so it is harmless"
-    reason = "harmless, since the mission's layout is known" if table.is_standard else reason
     for remark in table.remarks:
         table.note(f"'{remark.text[:100]}': {remark.outcome or reason}.", ACCOUNT)

@@ -10,7 +10,9 @@ from spinflux.reading.roles.words import OF_ERRORS, names_only, subjects
 
 _SPELLED = {"per ?cent": "%", "standard deviations?": "sigma", "one": "1", "two": "2", "three": "3"}
 _TOPIC = re.compile(r"(?i)err|uncertaint|conf|level|interval|\bc\.?[li]\b")
-_OTHER_LEVEL = re.compile(r"(?i)(conf\w*( lev\w*)?|\bCL)\W{1,4}(0\.)?[89]|8\d ?% conf|2 ?= ?2\.7")
+_OTHER_LEVEL = re.compile(
+    r"(?i)(conf[^=]*=|conf\w* lev\w*|\bCL)\W{1,3}(0\.)?[89]|8\d ?% conf|2 ?= ?2\.7"
+)
 _FILLERS = re.compile(
     r"(?i)\b(confiden\w*|credible|level|intervals?|c\.?[li]|statistical|bounds?|lower|upper|limits"
     r"|(numbers )?in (parenthes|bracket)\w+|last|digits?|unless \w+ \w+|correspond|represent)\b"

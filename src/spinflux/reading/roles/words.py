@@ -26,7 +26,7 @@ _ORIGIN = re.compile(
     r"(?P<zero>(?:M?JD ?=? ?)?\d[^,;()]*?)\.?(?:[,;)]|$)"
 )
 NULL = re.compile(
-    r"(?i)\b(no (data|measurement)|missing|null|not (measured|available|observed)|blank|fill.?\w*)"
+    r"(?i)\b(no (data|measurement)|missing|null|not (measured|available|observed)|blank|fill\b)"
 )
 NUMBER = re.compile(r"(?i)(?<![\w.])(?<!column )(?<!col\. )-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?")
 _IN_UNIT = re.compile(r"(?i)\bin(?: units? of)? (.+?)(?=[,;]| and |\.?$)")
