@@ -87,6 +87,8 @@ HINTS = [
     (table("MJD,P,err,Brightness,err", MJD, P, E, P, E), 0, {}, SPIN | LIGHT),
     (table("MJD,rate,err,Signal (Hz),err", MJD, P, E, 1 / P, E / P**2), 0, {}, SPIN | LIGHT),
     (table("MJD,soft rate,err,hard rate,err", MJD, P, E, 2 * P, E), 0, {}, LIGHT),
+    (table("MJD,rate,sigma2", MJD, P, E), 0, {}, LIGHT),
+    (table("Start (MJD),Stop,Counts,Error", MJD - STEP / 9, MJD + STEP / 9, P, E), 0, {}, LIGHT),
     (table("MJD,P,dP,error", MJD, P, 9 * E, E), 0, {}, SPIN),
     (table("MJD,P,err,freq", MJD, P, E, P), 0, {}, SPIN),
     (table("MJD,P,x", MJD, P, E), 0, {"NAME": "x"}, SPIN),

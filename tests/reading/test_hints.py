@@ -25,6 +25,7 @@ def read(tmp_path):
         ("MJD,Rate,Error 90% CL\n58701,20,1.645\n", "flux_err", 1),
         ('MJD,"Rate (count/s, 90% error)"\n58701,20 ± 1.645\n', "flux_err", 1),
         ("# All at 90% confidence\nMJD,Rate,err\n58701,9,1.645\n", "flux_err", 1),
+        ("MJD,Spin,\n,P (s),error\n58701,5,0.1\n", "mjd", 58701),
         ("MJD,Rate,-err,+err\n58701,20,1,3\n", "flux_err", 2),
         ("MJD,Rate,err,Note\n58701,20,1,90% upper limit\n", "is_limit", True),
         ("MJD,Rate,err,censored\n58701,20,1,1\n", "is_limit", True),
@@ -65,6 +66,8 @@ def test_it_is_refused(read, text, message):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("# MJD is the start of each interval\nMJD,P,err\n58701,5,0.1\n", "each row's middle"),
+        ("Epoch (yr),P,err\n2018.5,5,0.1\n", "seems to hold years"),
         ("MJD,MJD_end,P,err\n58701,58709,5,0.1\n", "'MJD_end' is not used"),
         ("MJD,Rate,err,Note\n58701,9,1,\n58702,3,1,non-detection\n", "whatever 'Note' says"),
         ("MJD rate err\n# BAT from 15-50 keV\n58701 9 1\n# 2-20 keV\n58702 3 1\n", "several bands"),

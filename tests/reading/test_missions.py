@@ -207,6 +207,12 @@ def test_xronos_beside_an_mjdref_names_the_choice(tmp_path):
     assert spinflux.read(path, units={"time": "s since MJD 50500"}).mjd == 50500.5
 
 
+def test_a_log_of_past_steps_is_harmless(tmp_path):
+    curve = hdu(CURVE, MJDREF=58000, HISTORY="Rates multiplied by 1.12 for the PSF")
+    data = spinflux.read(write(tmp_path / "lc", curve))
+    assert data.flux == 1 and not any(note.is_warning for note in data.notes)
+
+
 def test_one_band_of_a_vector(tmp_path):
     bands = {"RATE": [[3.0, 2]], "ERROR": [[0.3, 0.2]]}
     path = write(tmp_path / "lc", hdu(CURVE | bands, MJDREF=58000))

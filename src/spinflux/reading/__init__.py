@@ -18,7 +18,7 @@ from spinflux.reading.formats.table import Table
 from spinflux.reading.roles import doubts, flags, words
 from spinflux.reading.roles.columns import CGS, ROLES, Options, choices, located, note_left_out
 from spinflux.reading.roles.missions import apply_conventions
-from spinflux.reading.values.flux import divide_by_exposure, flux_traits, read_flux
+from spinflux.reading.values.flux import check_even_bins, divide_by_exposure, flux_traits, read_flux
 from spinflux.reading.values.measurements import Values
 from spinflux.reading.values.orbit import read_orbit
 from spinflux.reading.values.quantity import Quantity
@@ -131,6 +131,7 @@ def _understood(table: Table, series: Collection[str], options: Options) -> tupl
         if times.dated:
             warn_of_yearly_shift(table, times.time, found["period"].values)
     if "flux" in chosen:
+        check_even_bins(quantities["flux"], times.window)
         found["flux"], details["flux_unit"] = read_flux(quantities["flux"], times.time)
         if found["flux"].is_limit is None:
             doubts.check_no_limits(table)

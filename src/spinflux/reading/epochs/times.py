@@ -97,6 +97,8 @@ def _times(column: Column, given: str, lent: str) -> Times:
     column.require(np.isfinite(time) | np.isnan(values), "{} is too large. Correct it.")
     if clock.zero is not None:
         _check_dates(column, time, clock.name)
+    if clock.zero is None and clock.seconds > 365 * DAY and MJD.fits(365.25 * (values - 1858.88)):
+        column.table.warn(f"{column} seems to hold years, but is taken as durations. Give MJD.")
     window = None if ranges is None else (clock(ranges[0]), clock(ranges[1]))
     return Times(time, column, f"{column} ({clock.name})", clock, window)
 

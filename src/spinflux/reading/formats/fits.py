@@ -109,6 +109,7 @@ def _table(hdus: Any, path: str) -> Table:
         meta["BINARY"] = orbit.data["BINARY"][0]
         meta["ORBIT"] = {c.name.upper(): (orbit.data[c.name][0], c.unit) for c in orbit.columns}
     joined = _joined(parts) if parts[1:] else None
+    meta.pop("HISTORY", None)
     table = archives.from_stored(path, joined or _columns(chosen), meta, descriptions)
     for key in filter(_LAYOUT.fullmatch, meta):
         table.keyword(key)  # astropy has used it
@@ -117,6 +118,8 @@ def _table(hdus: Any, path: str) -> Table:
         table.remarks.append(
             Remark(f"extension {hdu.name}", outcome="warned of" if hdu in rivals else outcome)
         )
+    if "HISTORY" in chosen.header or "HISTORY" in hdus[0].header:
+        table.remarks.append(Remark("HISTORY", outcome="harmless, as a log of past steps"))
     if joined:
         table.note(f"{len(parts)} extensions '{chosen.name}' are joined.")
     others = [hdu.name for hdu in rivals if not (joined and hdu in parts)]

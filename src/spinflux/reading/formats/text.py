@@ -107,7 +107,8 @@ class _Rows:
                 return None
             if is_above and self._is_upper_heading(cells):
                 for column, cell in zip(table.columns, cells, strict=True):
-                    table.add_remarks(cell, column)
+                    table.add_remarks(cell if column.name else "", column)
+                    column.name = column.name or cell  # a cell that spans both rows
                 return None
             is_text = is_above and not is_remark and not is_number(cells[0])
             if is_text and layout.header is None:

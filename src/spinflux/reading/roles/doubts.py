@@ -8,7 +8,7 @@ from spinflux.reading.epochs.clocks import has_origin
 from spinflux.reading.epochs.times import Times
 from spinflux.reading.formats.table import Column, Remark, Table, listed
 from spinflux.reading.roles import words
-from spinflux.reading.roles.columns import CGS, Choice, Options
+from spinflux.reading.roles.columns import CGS, Choice, Options, mapping
 from spinflux.reading.roles.names import split_level
 from spinflux.units import factor, split_scale
 
@@ -17,15 +17,17 @@ _RESCALED = re.compile(
     rf"(?i)(?:units of|[(\[]) ?(?P<power>{_POWER})(?!/?[-\d])|\b(?P<log>log(10|arithm\w*))\b"
     rf"|(?:\b(?:multiplied|divided|scaled) by|units of|(?<![\w.])[x×]) ?(?:10{{2,}}|{_POWER})"
 )
-_OF_VALUES = re.compile(  # a factor or an offset
+_OF_VALUES = re.compile(  # a factor, an offset, or another quantity
     r"(?i)\b(multiplied|divided|scaled) by \d|(\b(minus|offset|relative to)\b.{0,15}"
     r"|[a-z] - )\d+\.\d|\d\.\d.{0,20}subtracted"
+    r"|\b(first|second|2nd|third) harmonic|overtone|\b(twice|half) the|\b(angular|QPO) freq"
 )
 _OF_ERRORS = re.compile(
-    r"(?i)\b(relative|fractional|variance|dex|last d)|(?<![\d ]) ?(%|per ?cent)"
+    r"(?i)\b(relative|fractional|dex|digit|decimal|squared|weights|FWHM|variance)"
+    r"|(full|total) width|(?<![\d ]) ?(%|per ?cent)"
 )
 _OTHER_UNITS = {
-    "period": rf"ms|msec|(?:milli|micro|kilo)-?seconds?|us|ks|minutes|hours|{_POWER} s",
+    "period": rf"ms|msec|(?:mill?i|mi[ck]ro|kilo)-?se[ckg]\w*|us|ks|minutes|hours|{_POWER} s",
     "frequency": rf"(?:[kmnu]|milli-?|micro-?|{_POWER} )(?:Hz|hertz)|rad/s",
 }
 _ZONE = re.compile(
@@ -33,6 +35,8 @@ _ZONE = re.compile(
     r"|(UTC?|GMT) ?[+-] ?[0:]*[1-9]"
 )
 _ORIGIN = re.compile(r"(?i)\b(since|after|relative to|from|origin|zero)\b.{0,30}(\d{5}|\d{4}\W+\w)")
+_EDGE = re.compile(r"(?i)\b(start|beginning|end)(s? of| (time|date|MJD))")
+_SQUARE = re.compile(r"(?i)(.*\W|.*_)?(sig(ma)?|σ)(\^|\*\*)?[2²]")
 _NO_LIMITS = re.compile(
     r"(?i)<|\b(no|without|exclud\w+) upper|limits?.{0,12} (not|omit|exclu|remov)"
 )
@@ -40,8 +44,12 @@ _NO_LIMITS = re.compile(
 
 def _is_about(remark: Remark, choice: Choice, column: Column) -> bool:
     """Of a choice's value, or of an error apart from that value."""
-    text, of_errors = remark.text, words.OF_ERRORS.search(remark.text)
+    text, of_errors = remark.text, re.search(r"(?i)\b(err|uncert|varian|FWHM)", remark.text)
     named = [remark.column] if remark.column else words.subjects(column.table, text)
+    if not remark.column and re.search(
+        rf"(?i)\b{choice.role[:5]}", text
+    ):  # whatever its column is called
+        named.append(choice.value)
     is_of_value = choice.value in named or (not named and re.match(r"(?i)\W*(all|values)", text))
     if is_of_value and (not of_errors or words.WITH_ERRORS.search(text)):
         return column is choice.value
@@ -68,11 +76,10 @@ def _rival_unit(remark: Remark, choice: Choice, column: Column, usual: str) -> s
     others = re.findall(units, text) if choice.series == "spin" and not unit else []
     if not (other := [one for one in others if factor(one, usual) != 1]):
         return ""
-    is_row_of_units = max(map(len, re.findall(r"\w+", text))) <= 4
-    is_loose = (
-        is_value and not remark.column and (is_row_of_units or re.search("(?i)spin|unit", text))
-    )
-    if is_loose or _is_about(remark, choice, column):
+    # Words that name no column, in whatever language, may well be of the spin.
+    is_loose = is_value and not (remark.column or re.search(r"(?i)error|\btime|expos|\bbin", text))
+    is_telling = re.match("(?i)ms|mil|.*hz|1", other[0]) or "unit" in text.lower()
+    if (is_loose and is_telling) or _is_about(remark, choice, column):
         return other[0] if factor(other[0], usual) else "UNIT"
     return ""
 
@@ -80,6 +87,11 @@ def _rival_unit(remark: Remark, choice: Choice, column: Column, usual: str) -> s
 def check_values(table: Table, choice: Choice, options: Options) -> None:
     """Units, powers of ten, logarithms, offsets and nulls, of a measurement about to be read."""
     inherited = options.unit(choice.role) or split_level(choice.value.unit)[0] or CGS[choice.role]
+    for column in (c for c in choice.errors if c.is_free and _SQUARE.fullmatch(c.name)):
+        cure = (
+            f"Give its square root; or, if it is an error, {mapping(f'{choice.role}_err', column)}."
+        )
+        raise table.refusal(f"{column} may be a variance. {cure}")
     for remark in table.remarks:
         is_of_nulls = words.NULL.search(remark.text) and not re.match("(?i)flag", remark.text)
         nulls = words.NUMBER.findall(remark.text) if is_of_nulls and not remark.outcome else []
@@ -100,11 +112,22 @@ def check_values(table: Table, choice: Choice, options: Options) -> None:
 
 
 def check_times(table: Table, times: Times, options: Options) -> None:
-    """Origins and zones."""
+    """Origins, zones and edges."""
     column, clock = times.column, times.clock.name
     for remark in () if table.is_standard else table.remarks:
         text = "" if remark.outcome or words.OF_OTHER_THINGS.search(remark.text) else remark.text
-        is_about = remark.column is column or re.search(r"(?i)\b(time|date|epoch)", text)
+        is_about = remark.column is column or re.search(
+            r"(?i)\b(time|date|epoch|MJDs? (is|are))", text
+        )
+        if (
+            is_about
+            and not times.window
+            and not column.meaning.edge
+            and _EDGE.search(text)
+            and not re.search(r"since|after|from|\d{4}", text)
+        ):
+            table.warn(f"{column} is taken as each row's middle, but the file says '{text[:120]}'.")
+            remark.settle("warned of")
         if clock == "dates":
             doubt = is_about and "UT" not in column.name + column.unit and _ZONE.search(text)
             cure = "Give its dates in UTC, not in another time zone. If they are, give `units: "

@@ -9,7 +9,7 @@ from spinflux.reading.roles.names import LEVEL, split_level
 from spinflux.reading.roles.words import OF_ERRORS, names_only, subjects
 
 _SPELLED = {"per ?cent": "%", "standard deviations?": "sigma", "one": "1", "two": "2", "three": "3"}
-_TOPIC = re.compile(r"(?i)err|uncertaint|conf|level|interval|\bc\.?[li]\b")
+_TOPIC = re.compile(r"(?i)err|[ui]ncert|[ck]onf|level|interval|\bc\.?[li]\b")
 _OTHER_LEVEL = re.compile(
     r"(?i)(conf[^=]*=|conf\w* lev\w*|\bCL)\W{1,3}(0\.)?[89]|8\d ?% conf|2 ?= ?2\.7"
 )
@@ -26,6 +26,7 @@ def _clauses(remark: Remark) -> Iterator[tuple[str, float | None]]:
         return
     for spelled, sign in _SPELLED.items():
         text = re.sub(rf"(?i)\b{spelled}\b", sign, text)
+    text = re.sub(rf"(?i){LEVEL.pattern[4:]} (upper )?(limit|bound\b)", "limit", text)
     is_compound = len(LEVEL.findall(text)) > 1
     for clause in re.split(r",? (?:and|while|but|whereas) |, ", text) if is_compound else [text]:
         is_of_errors = OF_ERRORS.search(clause) or not re.search("(?i)limit|detect|signif", clause)

@@ -7,6 +7,7 @@ import numpy as np
 from spinflux.arrays import Array
 from spinflux.notes import PULSED_FLUX
 from spinflux.observations import ENERGY_FLUX_UNIT, LUMINOSITY_UNIT
+from spinflux.reading.formats.table import Column
 from spinflux.reading.roles.columns import CGS, Choice
 from spinflux.reading.roles.names import EXPOSURE, letters, split_unit
 from spinflux.reading.values.measurements import Values, read_values
@@ -22,12 +23,25 @@ _ENERGY = re.compile(r"(?i:erg|(?<![a-z])[kmg]?ev\b|l_?sun|sollum|watt|joule)|W|
 _COUNTS = re.compile("(?i)(net|source|src|total)?(counts?|cts?)( ?(/|per) ?bin)?")
 
 
+def _holds_counts(column: Column) -> bool:
+    unit = column.stated_unit or split_unit(column.name)[1] or letters(column.name)
+    return _COUNTS.fullmatch(unit) is not None
+
+
+def check_even_bins(flux: Quantity, window: tuple[Array, Array] | None) -> None:
+    is_open = _holds_counts(flux.column) and not flux.options.unit("flux")
+    if is_open and window and np.nanmax(widths := window[1] - window[0]) > 1.01 * np.nanmin(widths):
+        raise flux.table.refusal(
+            f"{flux.column} holds counts in bins of unequal width. Add a column 'exposure'; "
+            "or, if they are rates, give `units: {flux: count/s}`."
+        )
+
+
 def divide_by_exposure(choice: Choice) -> None:
     """Counts rise with the exposure, so beside one they are turned into a rate."""
     value, table = choice.value, choice.value.table
-    unit = value.stated_unit or split_unit(value.name)[1] or letters(value.name)
     exposure = next((c for c in table.columns if EXPOSURE.fullmatch(letters(c.name))), None)
-    if not exposure or not _COUNTS.fullmatch(unit):
+    if not exposure or not _holds_counts(value):
         return
     if not (size := factor(exposure.unit or "s", "s")):
         raise table.refusal(f"the unit of {exposure} is not a time. Write it as s or ks.")
