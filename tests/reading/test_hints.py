@@ -26,6 +26,7 @@ def read(tmp_path):
         ('MJD,"Rate (count/s, 90% error)"\n58701,20 ± 1.645\n', "flux_err", 1),
         ("# All at 90% confidence\nMJD,Rate,err\n58701,9,1.645\n", "flux_err", 1),
         ("MJD,Spin,\n,P (s),error\n58701,5,0.1\n", "mjd", 58701),
+        ("# MJDREF = 58700.5\nTime (s),Rate,err\n43200,5,1\n", "mjd", 58701),
         ("MJD,Rate,-err,+err\n58701,20,1,3\n", "flux_err", 2),
         ("MJD,Rate,err,Note\n58701,20,1,90% upper limit\n", "is_limit", True),
         ("MJD,Rate,err,censored\n58701,20,1,1\n", "is_limit", True),
@@ -44,6 +45,9 @@ def test_it_is_acted_on(read, text, field, value):
     ("text", "message"),
     [
         ("# Period (ms)\nMJD,P,err\n58701,69,0.1\n", "units: {period: ms}"),
+        ("# MJDREFI = 58700, MJDREFF = 0.5\nTime (s),Rate,err\n9,5,1\n", "its unit and origin"),
+        ("# Sigma is the detection significance\nMJD,Rate,Sigma\n58701,5,9\n", "is missing"),
+        ("# F0_ERR x 1e9\nMJD,F0,F0_ERR\n58701,50,9\n", "frequency_err: UNIT"),
         ("# units: mHz\nMJD,freq,err\n58701,4.8,0.1\n", "units: {frequency: mHz}"),
         ("MJD,P,err,MJD.1,Rate,Rate_err\n58701,5,0.1,58801,9,1\n", "two tables"),
         ("MJD_spin,P,err,MJD,Rate,Rate_err\n58701,5,0.1,58801,9,1\n", "two tables"),
@@ -68,6 +72,10 @@ def test_it_is_refused(read, text, message):
     [
         ("# MJD is the start of each interval\nMJD,P,err\n58701,5,0.1\n", "each row's middle"),
         ("Epoch (yr),P,err\n2018.5,5,0.1\n", "seems to hold years"),
+        ("# Not background subtracted\nMJD,Rate,err\n58701,9,1\n", "taken as the source's"),
+        ("MJD,P,err,Use?\n58701,5,0.1,yes\n58702,5,0.1,no\n", "whatever 'Use?' says"),
+        ("MJD,P,err,Type\n58701,5,0.1,measured\n58702,5,0.1,predicted\n", "whatever 'Type' says"),
+        ("MJD,P,err\n" + "".join(f"5870{k},9.87{k},3\n" for k in range(8)), "far above the spread"),
         ("MJD,MJD_end,P,err\n58701,58709,5,0.1\n", "'MJD_end' is not used"),
         ("MJD,Rate,err,Note\n58701,9,1,\n58702,3,1,non-detection\n", "whatever 'Note' says"),
         ("MJD rate err\n# BAT from 15-50 keV\n58701 9 1\n# 2-20 keV\n58702 3 1\n", "several bands"),

@@ -133,6 +133,7 @@ def _understood(table: Table, series: Collection[str], options: Options) -> tupl
     if "flux" in chosen:
         check_even_bins(quantities["flux"], times.window)
         found["flux"], details["flux_unit"] = read_flux(quantities["flux"], times.time)
+        doubts.warn_of_background(table, chosen["flux"].value)
         if found["flux"].is_limit is None:
             doubts.check_no_limits(table)
     rows = _rows(table, times, found)

@@ -63,7 +63,7 @@ def _clock(column: Column, values: Array, written: str, given_unit: str) -> Cloc
     raise table.refusal(
         f"the unit of {column} is {'not a time: ' + unit if unit else 'unknown'}. Give it, as in "
         f"`units: {{time: {likely}}}` (or d, mjd, jd, s since MJD 58000.5), or name the column "
-        "time_s or mjd."
+        "time_s or mjd. Write dates as 2020-03-31."
     )
 
 

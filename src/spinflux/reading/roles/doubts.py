@@ -34,8 +34,14 @@ _ZONE = re.compile(
     r"\b([JKI]ST|CES?T|BST|MSK|[ECMP][SD]T|A[ECW][SD]T)\b|(?i:(local|beijing|standard) time)"
     r"|(UTC?|GMT) ?[+-] ?[0:]*[1-9]"
 )
-_ORIGIN = re.compile(r"(?i)\b(since|after|relative to|from|origin|zero)\b.{0,30}(\d{5}|\d{4}\W+\w)")
+_ORIGIN = re.compile(
+    r"(?i)\b(since|after|relative to|from|origin|zero|reference|MJDREF\w*)\b"
+    r".{0,30}(\d{5}|\d{4}\W+\w)"
+)
 _EDGE = re.compile(r"(?i)\b(start|beginning|end)(s? of| (time|date|MJD))")
+_WITH_BACKGROUND = re.compile(
+    r"(?i)\b(not?|without|includ\w+( the)?)[ -]background|background (is |was )?(not|included)"
+)
 _SQUARE = re.compile(r"(?i)(.*\W|.*_)?(sig(ma)?|σ)(\^|\*\*)?[2²]")
 _NO_LIMITS = re.compile(
     r"(?i)<|\b(no|without|exclud\w+) upper|limits?.{0,12} (not|omit|exclu|remov)"
@@ -117,7 +123,7 @@ def check_times(table: Table, times: Times, options: Options) -> None:
     for remark in () if table.is_standard else table.remarks:
         text = "" if remark.outcome or words.OF_OTHER_THINGS.search(remark.text) else remark.text
         is_about = remark.column is column or re.search(
-            r"(?i)\b(time|date|epoch|MJDs? (is|are))", text
+            r"(?i)\b(time|date|epoch|MJDs? (is|are)|MJDREF)", text
         )
         if (
             is_about
@@ -140,6 +146,13 @@ def check_times(table: Table, times: Times, options: Options) -> None:
         if doubt and not options.unit("time"):
             raise table.doubt(f"the time would be {times.told}", remark, cure)
         remark.outcome = "overruled by `units`" if doubt else remark.outcome
+
+
+def warn_of_background(table: Table, flux: Column) -> None:
+    for remark in () if flux.meaning.label.startswith("net") else table.remarks:
+        if remark.column in (None, flux) and _WITH_BACKGROUND.search(remark.text):
+            table.warn(f"{flux} is taken as the source's, but the file says '{remark.text[:120]}'.")
+            remark.settle("warned of")
 
 
 def check_no_limits(table: Table) -> None:

@@ -13,8 +13,12 @@ YES = frozenset(["1", "1.0", "true", "t", "y", "yes"])
 NO = frozenset(["0", "0.0", "false", "f", "n", "no", "="])
 _QUALITY = re.compile(
     r"(data|quality|q)?(flags?|quality)|(is)?(good|valid|(non?|not|un)?det(ect(ed|ion))?)"
+    r"|ok|used?|keep|(in|ex)cluded?|reject(ed)?|ignored?|mask(ed)?|outlier"
 )
-_UNDETECTED = re.compile(r"\b(non?|not|un)[ -]?det|\blimit")
+_UNMEASURED = re.compile(
+    r"\b((non?|not|un)[ -]?det|no puls|limit|predict|assum|(inter|extra)polat|fixed|bad\b|reject"
+    r"|exclud|spurious|unreliable)"
+)
 _DESIGNATION = re.compile(
     r"(PSR|SXP|GX) ?[\dA-Z][\w.+-]*|\w+( \d+)? (UL)?X-\d+"
     r"|([1-4][A-Z]+ ?|\w+ ?[JB]|[ABJ] ?|EXO |KS )\d{4,6}(\.\d)?[+-]\d{2,6}",
@@ -50,7 +54,7 @@ def warn_of_unheeded(table: Table) -> None:
         if _QUALITY.fullmatch(letters(column.name)) or re.sub("^[fnqu]_", "", column.name) in used:
             return True
         is_note = column.is_text and not column.meaning.kind
-        return is_note and any(map(_UNDETECTED.search, column.distinct()))
+        return is_note and any(map(_UNMEASURED.search, column.distinct()))
 
     flags = [c for c in table.columns if not c.role and not table.is_standard and is_flag(c)]
     if varying := [c for c in flags if len(c.distinct()) + c.says("").any() > 1]:

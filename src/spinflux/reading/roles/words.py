@@ -21,7 +21,7 @@ OF_OTHER_THINGS = re.compile(r"(?i)orbit|binary|periastron|ephemer|deriv|dot\b|\
 WITH_ERRORS = re.compile(r"(?i)\band (their |its )?(err|unc)")
 UPPER_LIMIT = re.compile(r"(?i)upper.?limit")
 _ORIGIN = re.compile(
-    r"(?i)\b(?:(?:T_?0|time zero|origin|day 0|t ?= ?0)\W+(?:is |corresponds to )?"
+    r"(?i)\b(?:(?:T_?0|MJDREF|time zero|origin|day 0|t ?= ?0)\W+(?:is |corresponds to )?"
     r"|(?<!\d )(?:seconds|days) (?:since|after|from) |(?P<count>M?JD) ?- ?(?=\d{5}))"
     r"(?P<zero>(?:M?JD ?=? ?)?\d[^,;()]*?)\.?(?:[,;)]|$)"
 )
@@ -40,7 +40,10 @@ _LIMIT_MARK = re.compile(
     r"(?<![^\s(=])['\"]?([^\s'\"]{1,2})['\"]? ?"
     r"(?:=|marks|means|denotes|indicates) ?[^=;,]{0,20}upper limit"
 )
-_NO_ERROR = re.compile(r"(?i)\b(is|gives) the (change|difference|derivative|significance)\b")
+_NO_ERROR = re.compile(
+    r"(?i)(\b(is|gives) the |^)(\w+ )?"
+    r"(change|difference|derivative|significance|signal.to.noise|S/N)\b"
+)
 _ORBITAL = re.compile(r"(?i)\W*(binary|orbit|orbital)\W*($|period|freq)")
 
 
@@ -57,7 +60,9 @@ def subjects(table: Table, words: str) -> list[Column]:
         return [c for c in table.columns if str(c.index + 1) in re.findall(r"\d+", numbered[1])]
     said = set(re.findall(r"\w+", words))
     singular = {re.sub("(?<=x)es$|s$", "", re.sub("ies$", "y", word.lower())) for word in said}
-    kinds = {meaning(word).kind for word in singular if len(word) > 2} - {""}
+    kinds = {
+        own.kind for word in singular if len(word) > 2 and not (own := meaning(word)).is_error
+    } - {""}
     kinds |= {"exposure" for word in singular if EXPOSURE.fullmatch(word)}
     by_kind = [c for c in table.columns if not c.meaning.is_error and _kind(c) in kinds]
     return [c for c in table.columns if c in by_kind or split_unit(c.name)[0] in said]
@@ -145,7 +150,8 @@ def _apply_marks(table: Table, remark: Remark) -> None:
             remark.settle("applied, as a mark of limits")
     aside = [remark.column] if remark.column and _ORBITAL.match(remark.text) else []
     if claim := _NO_ERROR.search(remark.text):
-        aside += [c for c in subjects(table, remark.text[: claim.start()]) if c.meaning.is_error]
+        named = [remark.column] if remark.column else subjects(table, remark.text[: claim.start()])
+        aside += [c for c in named if c.meaning.is_error and "err" not in c.name.lower()]
     for column in aside:
         column.role, column.is_free = f"set aside, since the file says '{remark.text[:80]}'", False
         remark.settle("applied, to set a column aside")

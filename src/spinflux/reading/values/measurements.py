@@ -14,6 +14,7 @@ from spinflux.reading.values.uncertainties import ErrorReader
 from spinflux.units import split_scale
 
 LIMIT_SIGMAS = 3  # of an upper limit that states no error
+FAR_BEYOND = 2  # times the values' range, which true errors all but never are
 ROUNDING = 2.0**-24  # of a float32, at most
 
 
@@ -72,6 +73,12 @@ def read_values(quantity: Quantity, unit: str, to: str, time: Array) -> Values:
         "write < before an upper limit, or leave the measurement blank too.",
     )
     place.require(~measured | (errors > 0), "the error in '{}' is not positive. Correct it.")
+    spread = np.nanmax(values, initial=-np.inf) - np.nanmin(values, initial=np.inf)
+    if np.count_nonzero(measured) >= 8 and 0 < FAR_BEYOND * spread < np.nanmin(errors):
+        table.warn(
+            f"every error of {column} is far above the spread of its values. Check that they are "
+            "errors, and their unit."
+        )
     if column.is_single_precision and (np.abs(values) * ROUNDING > errors).any():
         cure = "Export it again in double precision."
         table.warn(f"{column} is stored as float32, whose rounding passes its errors. {cure}")
