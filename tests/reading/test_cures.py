@@ -89,6 +89,7 @@ HINTS = [
     (table("MJD,soft rate,err,hard rate,err", MJD, P, E, 2 * P, E), 0, {}, LIGHT),
     (table("MJD,rate,sigma2", MJD, P, E), 0, {}, LIGHT),
     (table("Start (MJD),Stop,Counts,Error", MJD - STEP / 9, MJD + STEP / 9, P, E), 0, {}, LIGHT),
+    (table("# The errors are dF/F\nMJD,flux,err", MJD, P, E / P), 0, {}, LIGHT),
     (table("MJD,P,dP,error", MJD, P, 9 * E, E), 0, {}, SPIN),
     (table("MJD,P,err,freq", MJD, P, E, P), 0, {}, SPIN),
     (table("MJD,P,x", MJD, P, E), 0, {"NAME": "x"}, SPIN),
@@ -146,6 +147,12 @@ def test_a_hint_gives_the_right_table(read, content, which, filled, expected):
         np.testing.assert_allclose(getattr(data, name), values, 1e-12 if name == "mjd" else 1e-7)
 
 
+def test_a_column_named_as_relative_is_not_taken_as_absolute(read):
+    content, columns = table("MJD,flux,rel_err", MJD, P, E / P), {"flux_err": "rel_err"}
+    hint = hints(messages(lambda: read(content, columns=columns)))[0]
+    np.testing.assert_allclose(read(content, columns=columns, **yaml.safe_load(hint)).flux_err, E)
+
+
 def assembled(**entry):
     (source,) = plan_with(sources={"star": entry}).sources.values()
     return assemble("star", source.reading)[0]
@@ -161,6 +168,18 @@ def test_the_hints_of_a_source(tmp_path):
     refit = {"data": str(path), "orbit": "refit", "orbit_corrected": True}
     (hint,) = hints(messages(lambda: assembled(**refit)))
     assert assembled(**refit | yaml.safe_load(hint)).orbit_corrected is False
+
+
+def test_spins_of_both_kinds_are_refitted(tmp_path):
+    for name in ("raw", "corrected"):
+        (tmp_path / name).write_text(table("MJD,P,err", MJD + len(name), P, E))
+    spin = [
+        {"file": str(tmp_path / name), "orbit_corrected": name != "raw"}
+        for name in ("raw", "corrected")
+    ]
+    entry = {"spin": spin, "orbit_removed": {"period": 9, "asini": 90, "t90": 58700}}
+    (hint,) = hints(messages(lambda: assembled(**entry)))
+    assert assembled(**entry, **yaml.safe_load(hint)).orbit_corrected is False
 
 
 def test_two_tables_side_by_side_are_listed_twice(tmp_path):

@@ -179,6 +179,14 @@ def test_a_workbook_in_doubt(read, sheets, kept, message):
         read(workbook(**sheets)[:kept])
 
 
+def test_a_cell_that_is_struck_out_is_warned_of(read):
+    book = openpyxl.load_workbook(io.BytesIO(workbook(spin=SHEET)))
+    book["spin"]["C4"].font = openpyxl.styles.Font(strike=True)
+    book.save(stream := io.BytesIO())
+    (warning,) = (note for note in read(stream.getvalue()).notes if note.is_warning)
+    assert "row 4" in warning and "struck out" in warning
+
+
 def test_a_large_ecsv_keeps_its_units_and_keywords(tmp_path, monkeypatch):
     monkeypatch.setattr("spinflux.reading.fetching.content.BLOCK", 9000)
     table = Table({"time": np.arange(999.0), "P": [5.5] * 999}, units=["h", "ms"])

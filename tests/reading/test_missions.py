@@ -213,6 +213,12 @@ def test_a_log_of_past_steps_is_harmless(tmp_path):
     assert data.flux == 1 and not any(note.is_warning for note in data.notes)
 
 
+def test_a_keywords_own_comment_is_heeded(tmp_path):
+    curve = hdu(CURVE, MJDREF=58000, NSIGMA=(2, "size of the errors in standard deviations"))
+    with pytest.raises(spinflux.InputError, match="need one confidence level"):
+        spinflux.read(write(tmp_path / "lc", curve))
+
+
 def test_one_band_of_a_vector(tmp_path):
     bands = {"RATE": [[3.0, 2]], "ERROR": [[0.3, 0.2]]}
     path = write(tmp_path / "lc", hdu(CURVE | bands, MJDREF=58000))

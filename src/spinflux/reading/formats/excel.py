@@ -37,6 +37,8 @@ def _rows(values: Any, formulas: Any, path: str) -> Iterator[list[str]]:
     for count, (row, sources) in enumerate(zip(values.rows, formulas.rows, strict=True)):
         check_rows(path, count)
         cells = list(map(_text, row[: MOST_COLUMNS + 1], sources))
+        for k in (k for k, text in enumerate(cells) if text and row[k].font and row[k].font.strike):
+            cells[k] += "[^struck out]"  # as a footnote, so that it is warned of
         yield cells[: max((k + 1 for k, cell in enumerate(cells) if cell), default=0)]
 
 

@@ -17,6 +17,8 @@ from spinflux.reading.roles.names import likeness
 # Keywords that say one thing between them, so that all must come from the same header.
 _FAMILIES = (("MJDREF", "JDREF", "DATEREF"), ("TIMEZER", "TIMEOFFS"))
 _OF_ONE_SERIES = "EXTNAME NAME OBJECT INSTRUME DETNAM E_MIN E_MAX MJDREF MJDREFI TIMEZERO"
+# A keyword whose comment has these words may bear on the values.
+_TELLING = re.compile(r"(?i)confid|\bunits?\b|scale|(err|uncert).*(sigma|standard dev)|sigma.*err")
 _LAYOUT = re.compile(r"T(TYPE|FORM|UNIT|NULL|SCAL|ZERO|DIM|BCOL|COMM|C[A-Z]{3})\d+|NAXIS\d*")
 
 
@@ -98,8 +100,10 @@ def _table(hdus: Any, path: str) -> Table:
     check_rows(path, sum(hdu.header["NAXIS2"] for hdu in parts))
     comments, descriptions = _words(chosen)
     cards = (card for card in chosen.header.cards if not _LAYOUT.fullmatch(card.keyword))
-    levels = (f"{c.comment} = {c.value}" for c in cards if "confid" in c.comment.lower())
-    comments = [*hdus[0].header.get("COMMENT", ()), *comments, *levels]
+    explained = (
+        f"{card.comment} = {card.value}" for card in cards if _TELLING.search(card.comment)
+    )
+    comments = [*hdus[0].header.get("COMMENT", ()), *comments, *explained]
     meta = _keywords(hdus[0].header, chosen.header) | {"COMMENT": comments}
     # GBM keeps its orbit in a table of one row.
     orbit = next(

@@ -18,7 +18,7 @@ from spinflux.reading.formats.text import read_text
 from spinflux.reading.roles.names import likeness
 
 Grid = list[list[str]]
-_MARK = re.compile(r"\[\^([^\]]{1,9})\]")
+_MARK = re.compile(r"\[\^([^\]]{1,12})\]")
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _START = re.compile(
     rf"\\begin\{{(?:tabular[x*]?|longtable)\}}(?:\[\w*\])?(?:{_GROUP})+|\\tablehead\s*\{{"

@@ -14,16 +14,19 @@ from spinflux.units import factor, split_scale
 
 _POWER = r"(?:1e|10\^|10(?=[-+]\d))[-+]?\d+"
 _RESCALED = re.compile(
-    rf"(?i)(?:units of|[(\[]) ?(?P<power>{_POWER})(?!/?[-\d])|\b(?P<log>log(10|arithm\w*))\b"
+    rf"(?i)(?:units of|\bin|[(\[:,]|(?:unit|scale).{{0,12}}=) ?"
+    rf"(?P<power>{_POWER})(?!/?[-\d])|\b(?P<log>log(10|arithm\w*))\b"
     rf"|(?:\b(?:multiplied|divided|scaled) by|units of|(?<![\w.])[x×]) ?(?:10{{2,}}|{_POWER})"
 )
+_OF_OTHER_KINDS = re.compile(rf"{_POWER} ?(cm\S*2(?! ?s)|(Hz|s) ?[/ ]s)")  # N_H and spin-up
 _OF_VALUES = re.compile(  # a factor, an offset, or another quantity
     r"(?i)\b(multiplied|divided|scaled) by \d|(\b(minus|offset|relative to)\b.{0,15}"
     r"|[a-z] - )\d+\.\d|\d\.\d.{0,20}subtracted"
     r"|\b(first|second|2nd|third) harmonic|overtone|\b(twice|half) the|\b(angular|QPO) freq"
 )
 _OF_ERRORS = re.compile(
-    r"(?i)\b(relative|fractional|dex|digit|decimal|squared|weights|FWHM|variance)"
+    r"(?i)(?P<relative>\b(rel(ative)?(?! to)|frac(tional)?)\b|\b[dδσ](\w+) ?/ ?\5\b)"
+    r"|\b(dex|digit|decimal|squared|weights|FWHM|variance)"
     r"|(full|total) width|(?<![\d ]) ?(%|per ?cent)"
 )
 _OTHER_UNITS = {
@@ -56,7 +59,8 @@ def _is_about(remark: Remark, choice: Choice, column: Column) -> bool:
         rf"(?i)\b{choice.role[:5]}", text
     ):  # whatever its column is called
         named.append(choice.value)
-    is_of_value = choice.value in named or (not named and re.match(r"(?i)\W*(all|values)", text))
+    general = r"(?i)^\W*(all|values|units?|scale)" + r"|\berg|crab" * (choice.series == "flux")
+    is_of_value = choice.value in named or (not named and re.search(general, text))
     if is_of_value and (not of_errors or words.WITH_ERRORS.search(text)):
         return column is choice.value
     is_of_errors = of_errors and (choice.value in named or not named)
@@ -65,18 +69,23 @@ def _is_about(remark: Remark, choice: Choice, column: Column) -> bool:
 
 def _rival_unit(remark: Remark, choice: Choice, column: Column, usual: str) -> str:
     """What the remark may mean in place of the usual unit; UNIT if that is not plain."""
-    text, unit, is_value = remark.text, split_level(column.unit)[0], column is choice.value
+    text, unit = _OF_OTHER_KINDS.sub("", remark.text), split_level(column.unit)[0]
+    is_value = column is choice.value
     scale, name = split_scale(unit or usual)
     for stated in (one for own, one in words.stated_units(column.table, remark) if own is column):
         if not any(math.isclose(factor(stated, to) or 1, 1, rel_tol=1e-3) for to in (unit, name)):
             return stated
-    powers = [split_scale(power)[0] for power in re.findall(_POWER, text)]
-    is_rescaled = column.meaning.log or re.search("log|lg|ln|dex|%", name) or scale in powers
+    powers = [split_scale(power)[0] for power in re.findall(_POWER, text.lower())]
+    is_rescaled = (
+        column.meaning.log or re.search("log|lg|ln|dex|%|relative", name) or scale in powers
+    )
     rescaled = _RESCALED.search(text)
     changed = rescaled or (_OF_VALUES if is_value else _OF_ERRORS).search(text)
     if changed and not (is_rescaled and (rescaled or unit)) and _is_about(remark, choice, column):
         if rescaled and (rescaled["power"] or rescaled["log"]):
             return f"{rescaled['power'] or 'log'} {name}"
+        if changed.groupdict().get("relative"):
+            return "relative"
         return "'%'" if re.search("(?i)%|cent", changed[0]) else "UNIT"
     units = rf"(?i)(?<![\w-])(?<!\d )(?:{_OTHER_UNITS.get(choice.role)})(?![\w-])"
     others = re.findall(units, text) if choice.series == "spin" and not unit else []
@@ -98,7 +107,8 @@ def check_values(table: Table, choice: Choice, options: Options) -> None:
             f"Give its square root; or, if it is an error, {mapping(f'{choice.role}_err', column)}."
         )
         raise table.refusal(f"{column} may be a variance. {cure}")
-    for remark in table.remarks:
+    names = (Remark(c.name.replace("_", " "), c) for c in choice.errors if not c.unit)
+    for remark in (*table.remarks, *names):
         is_of_nulls = words.NULL.search(remark.text) and not re.match("(?i)flag", remark.text)
         nulls = words.NUMBER.findall(remark.text) if is_of_nulls and not remark.outcome else []
         for column in (choice.value, *choice.errors):
@@ -122,9 +132,8 @@ def check_times(table: Table, times: Times, options: Options) -> None:
     column, clock = times.column, times.clock.name
     for remark in () if table.is_standard else table.remarks:
         text = "" if remark.outcome or words.OF_OTHER_THINGS.search(remark.text) else remark.text
-        is_about = remark.column is column or re.search(
-            r"(?i)\b(time|date|epoch|MJDs? (is|are)|MJDREF)", text
-        )
+        is_named = remark.column is column or column.name in re.findall(r"[^\W\d]\w+", text)
+        is_about = is_named or re.search(r"(?i)\b(time|tz|date|epoch|MJDs? (is|are)|MJDREF)", text)
         if (
             is_about
             and not times.window

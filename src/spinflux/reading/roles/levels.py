@@ -11,12 +11,18 @@ from spinflux.reading.roles.words import OF_ERRORS, names_only, subjects
 _SPELLED = {"per ?cent": "%", "standard deviations?": "sigma", "one": "1", "two": "2", "three": "3"}
 _TOPIC = re.compile(r"(?i)err|[ui]ncert|[ck]onf|level|interval|\bc\.?[li]\b")
 _OTHER_LEVEL = re.compile(
-    r"(?i)(conf[^=]*=|conf\w* lev\w*|\bCL)\W{1,3}(0\.)?[89]|8\d ?% conf|2 ?= ?2\.7"
+    r"(?i)(conf[^=]*=[\d., ]*|conf\w* lev\w*|\bCL)\W{1,3}(0\.)?[89]"
+    r"|sigmas?[^=]*= ?[23]|8\d ?% conf|2 ?= ?2\.7"
 )
 _FILLERS = re.compile(
     r"(?i)\b(confiden\w*|credible|level|intervals?|c\.?[li]|statistical|bounds?|lower|upper|limits"
     r"|(numbers )?in (parenthes|bracket)\w+|last|digits?|unless \w+ \w+|correspond|represent)\b"
 )
+
+
+def _levels(text: str) -> set[float]:
+    """The different ones: 95% and 2σ are the same."""
+    return {round(split_level(match[0])[1] or 0, 1) for match in LEVEL.finditer(text)}
 
 
 def _clauses(remark: Remark) -> Iterator[tuple[str, float | None]]:
@@ -26,12 +32,12 @@ def _clauses(remark: Remark) -> Iterator[tuple[str, float | None]]:
         return
     for spelled, sign in _SPELLED.items():
         text = re.sub(rf"(?i)\b{spelled}\b", sign, text)
-    text = re.sub(rf"(?i){LEVEL.pattern[4:]} (upper )?(limit|bound\b)", "limit", text)
-    is_compound = len(LEVEL.findall(text)) > 1
+    text = re.sub(rf"(?i){LEVEL.pattern[4:]} (upper )?(limit|bound\b|UL)", "limit", text)
+    is_compound = len(_levels(text)) > 1
     for clause in re.split(r",? (?:and|while|but|whereas) |, ", text) if is_compound else [text]:
         is_of_errors = OF_ERRORS.search(clause) or not re.search("(?i)limit|detect|signif", clause)
         if is_of_errors and (is_compound or LEVEL.search(clause) or _OTHER_LEVEL.search(clause)):
-            level = split_level(clause)[1] if len(LEVEL.findall(clause)) == 1 else None
+            level = split_level(clause)[1] if len(_levels(clause)) == 1 else None
             yield _FILLERS.sub(" ", LEVEL.sub(" ", clause)), level
 
 

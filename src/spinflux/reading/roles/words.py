@@ -10,7 +10,7 @@ import numpy as np
 
 from spinflux.reading.epochs.clocks import clock_of, has_origin, has_reference
 from spinflux.reading.formats.cells import is_number
-from spinflux.reading.formats.table import Column, Remark, Table
+from spinflux.reading.formats.table import Column, Remark, Table, listed
 from spinflux.reading.roles.columns import CGS
 from spinflux.reading.roles.names import EXPOSURE, letters, meaning, split_unit
 from spinflux.reading.roles.pairing import candidate_errors
@@ -19,7 +19,7 @@ from spinflux.units import factor, split_scale
 OF_ERRORS = re.compile(r"(?i)\b(error( bar)?s?|uncertaint(y|ies))\b")
 OF_OTHER_THINGS = re.compile(r"(?i)orbit|binary|periastron|ephemer|deriv|dot\b|\bbin")
 WITH_ERRORS = re.compile(r"(?i)\band (their |its )?(err|unc)")
-UPPER_LIMIT = re.compile(r"(?i)upper.?limit")
+UPPER_LIMIT = re.compile(r"(?i:upper.?limit)|\bULs?\b")
 _ORIGIN = re.compile(
     r"(?i)\b(?:(?:T_?0|MJDREF|time zero|origin|day 0|t ?= ?0)\W+(?:is |corresponds to )?"
     r"|(?<!\d )(?:seconds|days) (?:since|after|from) |(?P<count>M?JD) ?- ?(?=\d{5}))"
@@ -28,7 +28,10 @@ _ORIGIN = re.compile(
 NULL = re.compile(
     r"(?i)\b(no (data|measurement)|missing|null|not (measured|available|observed)|blank|fill\b)"
 )
-NUMBER = re.compile(r"(?i)(?<![\w.])(?<!column )(?<!col\. )-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?")
+NUMBER = re.compile(  # but no column's, and no count
+    r"(?i)(?<![\w.])(?<!column )(?<!col\. )-?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
+    r"(?!\d| obs| rows| points| days)"
+)
 _IN_UNIT = re.compile(r"(?i)\bin(?: units? of)? (.+?)(?=[,;]| and |\.?$)")
 _FILLERS = re.compile(
     r"(?i)\b(an?|the|all|and|both|its|their|of|on|is|are|at|as|by|to|for|in|with|given|listed|quoted"
@@ -43,6 +46,9 @@ _LIMIT_MARK = re.compile(
 _NO_ERROR = re.compile(
     r"(?i)(\b(is|gives) the |^)(\w+ )?"
     r"(change|difference|derivative|significance|signal.to.noise|S/N)\b"
+)
+_OF_ITS_ROW = re.compile(
+    r"(?!instrument).*(units?|scale|zone)|tz|(err\w*)?(conf(idence)?(level)?|cl)"
 )
 _ORBITAL = re.compile(r"(?i)\W*(binary|orbit|orbital)\W*($|period|freq)")
 
@@ -65,7 +71,8 @@ def subjects(table: Table, words: str) -> list[Column]:
     } - {""}
     kinds |= {"exposure" for word in singular if EXPOSURE.fullmatch(word)}
     by_kind = [c for c in table.columns if not c.meaning.is_error and _kind(c) in kinds]
-    return [c for c in table.columns if c in by_kind or split_unit(c.name)[0] in said]
+    nameable = (c for c in table.columns if not _OF_ITS_ROW.fullmatch(letters(c.name)))
+    return [c for c in nameable if c in by_kind or split_unit(c.name)[0] in said]
 
 
 def names_only(table: Table, words: str) -> bool:
@@ -173,6 +180,10 @@ def apply_remarks(table: Table) -> None:
         if is_percent and (np.strings.endswith(column.cells, "%") | column.says("")).all():
             column.fill(np.strings.rstrip(column.cells, "% "))
             column.stated_unit = "%"
+    for column in table.of_kind(""):
+        if _OF_ITS_ROW.fullmatch(letters(column.name)):
+            said = listed(dict.fromkeys(column.sample()))
+            table.add_remarks(f"{column.name.replace('_', ' ')} by row = {said}")
     for remark in table.remarks:
         if remark.column and remark.places:
             _apply_footnote(remark, remark.column)

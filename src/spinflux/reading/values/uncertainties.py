@@ -59,8 +59,8 @@ class ErrorReader:
         if (blank := is_sentinel(errors) & (errors < 0)).any():
             errors = np.where(blank & (-errors > abs(self.column.measured.values)), np.nan, errors)
         errors = self._in_sigmas(errors, column)
-        if own in ("%", "percent"):
-            return errors * np.abs(self.values) / 100
+        if own in ("%", "percent", "relative"):
+            return errors * np.abs(self.values) / (1 if own == "relative" else 100)
         followed = quantity.options.unit(quantity.role) or quantity.written * repeats
         follows = not column.meaning.base or LOGARITHM.search(followed)
         if quantity.log and not log and (own or not follows):
