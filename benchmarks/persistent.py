@@ -55,16 +55,14 @@ def authors():
 def _reported(data):
     """All is free but the steady torque's own fluctuations of S."""
     priors = {"beta1": "free", "gamma_s": STEADY["gamma_s"], "sigma_s": STEADY["sigma_s"]}
-    result = spinflux.fit(
-        data, "disequilibrium", priors, switching=True, sampler=QUICK, states=False
-    )
+    result = spinflux.fit(data, "disequilibrium", priors, switching=True, sampler=QUICK)
     return reversal_dates(result)[:, 2] / DAY
 
 
 def flips():
     misses = []
     for number in range(HISTORIES):
-        data, states, _ = history(STEADY | JUMPS, number=100 + number)
+        data, states, _ = history(STEADY | JUMPS, number=300 + number)
         days = data.time / DAY
         true = ((days[1:] + days[:-1]) / 2)[np.diff(states["level"]) != 0]
         gaps = np.diff([days[0], *true, days[-1]])
@@ -73,7 +71,7 @@ def flips():
             np.abs(reported - day).min() for day in true[np.minimum(gaps[:-1], gaps[1:]) >= APART]
         ]
     yield f"{np.sum(np.array(misses) <= WITHIN)} of {len(misses)} flips are dated (target 95%)"
-    steady = (history(STEADY, number=200 + number).observations for number in range(HISTORIES))
+    steady = (history(STEADY, number=400 + number).observations for number in range(HISTORIES))
     invented = sum(len(_reported(data)) > 0 for data in steady)
     yield f"{invented} of {HISTORIES} steady histories report a reversal (target 1 in 20)"
 

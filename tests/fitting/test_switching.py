@@ -194,3 +194,22 @@ def test_an_edited_law_does_not_resume_the_old_checkpoint(tmp_path):
     law.write_text(source.replace("GAIN", "1.5"))
     resumed = spinflux.fit(data, str(law), priors, checkpoint=checkpoint, **options)
     assert resumed.posterior.equals(spinflux.fit(data, str(law), priors, **options).posterior)
+
+
+@pytest.mark.parametrize(("offset", "dates"), [(0, [400]), (1.5, [])])
+def test_a_torque_that_takes_months_to_reverse_is_dated(offset, dates):
+    days, rng = np.arange(0, 800, 4.0), np.random.default_rng(0)
+    frequency = 1 / 4.8 + np.cumsum(2e-12 * (offset - np.tanh((days - 402) / 80))) * 4 * DAY
+    period, blank = 1 / frequency + rng.normal(0, 1e-6, len(days)), days * np.nan
+    data = spinflux.Observations(days * DAY, period, np.full(len(days), 1e-6), blank, blank)
+    slow = {"beta2": 5e-11, "gamma_q": 1e-8, "gamma_s": 1e-8, "sigma_q": 2e-5, "sigma_s": 2e-5}
+    result = spinflux.fit(data, "disequilibrium", STEADY | slow | JUMPS | {"torque_jump": 1e-14})
+    rows = list(csv.DictReader(io.StringIO(reversals_table(result))))
+    assert [float(row["time_s"]) / DAY for row in rows] == pytest.approx(dates, abs=10)
+    assert all((row["kind"], row["to"]) == ("gradual", "down") for row in rows)
+
+
+def test_a_jump_is_only_as_likely_as_switching_itself(switched):
+    doubted = switched[0].copy(deep=True)
+    doubted.switching["log_bayes_factor"] = -0.1
+    assert "jump" in reversals_table(switched[0]) and "jump" not in reversals_table(doubted)

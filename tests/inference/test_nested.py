@@ -19,7 +19,10 @@ def gaussian(values, *_):
 
 
 def start(likelihood, seed, dlogz=0.5):
-    target = Target(lambda *given: likelihood(*given)[:, None], Cube(dict.fromkeys(NAMES, Prior("uniform", 0, 1))))
+    target = Target(
+        lambda *given: likelihood(*given)[:, None],
+        Cube(dict.fromkeys(NAMES, Prior("uniform", 0, 1))),
+    )
     return target, NestedRun(128, 20, dlogz, np.random.default_rng(seed))
 
 

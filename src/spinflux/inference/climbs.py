@@ -63,8 +63,10 @@ def _starts(target: Target, axes: Sequence[int], count: int, rng: np.random.Gene
     cube = rng.random((count, FIRST_DRAWS, target.dimensions))
     for axis in axes:
         cube[..., axis] = (cube[..., axis] + rng.permutation(count)[:, None]) / count
-    log_l = target(cube.reshape(-1, target.dimensions)).reshape(count, -1)
-    return ndtri(cube[np.arange(count), log_l.argmax(axis=1)][np.isfinite(log_l.max(axis=1))])
+    log_l = target(_in_cube(scores := ndtri(cube)).reshape(-1, target.dimensions)).reshape(
+        count, -1
+    )
+    return scores[np.arange(count), log_l.argmax(axis=1)][np.isfinite(log_l.max(axis=1))]
 
 
 class _Climbers:
@@ -119,7 +121,8 @@ def climb(
     climbers, heights = _Climbers(target, starts, rng), [np.full(len(starts), -np.inf)] * RECENT
     for _ in range(MOST_STEPS):
         heights.append(climbers.height)
-        gain, now = heights[-1] - heights[-1 - RECENT], climbers.running[:, -1]
+        with np.errstate(invalid="ignore"):  # of one that cannot leave an impossible place
+            gain, now = heights[-1] - heights[-1 - RECENT], climbers.running[:, -1]
         is_climbing = (gain > ARRIVED) & (now + PATIENCE * gain > now.max() - HOPELESS)
         if not is_climbing.any():
             break

@@ -8,14 +8,14 @@ from matplotlib.figure import Figure
 from spinflux.reports.parameters import name_of
 from spinflux.reports.plots import style
 from spinflux.reports.plots.readings import MANY, Readings
-from spinflux.reports.reversals import reversal_dates
+from spinflux.reports.reversals import reversal_dates, reversals
 
 PER_STRIP, MOST_STRIPS = 30, 5  # reversals; more would run together
 
 
 def mark_reversals(axis: Any, result: Any) -> None:
     """Shade the times at the lower level, if the torque is found to switch."""
-    if "switching" in result.children and result.switching.sizes["reversal"]:
+    if "switching" in result.children and any(one.kind == "jump" for one in reversals(result)):
         time, is_down = (
             style.clock(result.switching)[0],
             result.switching.probability_up.values < 0.5,
