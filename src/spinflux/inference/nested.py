@@ -148,18 +148,21 @@ class NestedRun:
             yield self._remaining
 
     def _hand_over(self, target: Target) -> Any:
-        sampler = dynesty.NestedSampler(
-            self._handle.log_likelihood,
-            np.asarray,
-            target.dimensions,
-            nlive=self.size,
-            live_points=[self._live.copy(), self._live.copy(), self._log_l.copy()],
-            bound="none",
-            sample=_BatchedWalks(walker=self._walker, handle=self._handle),
-            pool=_InlinePool(),
-            queue_size=max(round(self.size / 32) * 16, 16),
-            rstate=self.rng,
-        )
+        with warnings.catch_warnings():
+            # Few live points are a risk to dynesty's bounds, which are not used.
+            warnings.filterwarnings("ignore", message="Beware! Having `nlive")
+            sampler = dynesty.NestedSampler(
+                self._handle.log_likelihood,
+                np.asarray,
+                target.dimensions,
+                nlive=self.size,
+                live_points=[self._live.copy(), self._live.copy(), self._log_l.copy()],
+                bound="none",
+                sample=_BatchedWalks(walker=self._walker, handle=self._handle),
+                pool=_InlinePool(),
+                queue_size=max(round(self.size / 32) * 16, 16),
+                rstate=self.rng,
+            )
         sampler.update_bound_if_needed(-np.inf, force=True)  # walk from the first iteration on
         return sampler
 
