@@ -95,10 +95,12 @@ def _decoded(content: bytes, name: str, encoding: str | None) -> str:
 def as_utf8(content: bytes, name: str, encoding: str | None = None) -> bytes:
     """With Unix line ends. A text that has that form already is not copied."""
     if encoding or not content.isascii() or b"\0" in content:
-        content = _decoded(content, name, encoding).encode(errors="replace")
-        content = content.replace(codecs.BOM_UTF8, b"").replace("\xa0".encode(), b" ")
+        text = _decoded(content, name, encoding).replace("\ufeff", "").replace("\xa0", " ")
+        content = text.encode(errors="replace")
     if b"\0" in (content := content.rstrip(b"\0\x1a")):
         raise InputError(f"{name}: neither text nor FITS. Save the table as CSV.")
+    if b"\r" in content and count(content, "\r") == count(content, "\n"):
+        return content.replace(b"\r", b"")  # far faster than to look for the pair
     return content.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in content else content
 
 

@@ -103,7 +103,9 @@ def _blocks(text: bytes, path: str) -> tuple[list[_Block], list[str]]:
     """The blocks and the commands."""
     blocks, commands = [_Block()], []
     for number, line in _joined(text):
-        cells = re.split("::|[!#]", line)[0].replace(",", " ").split()
+        cells = (
+            line.partition("::")[0].partition("!")[0].partition("#")[0].replace(",", " ").split()
+        )
         is_break = line[:2].upper() == "NO" and _BREAK.fullmatch(line) is not None
         if cells and not is_break and (cells[0].upper() == "NO" or not re.match("[@a-zA-Z]", line)):
             blocks[-1].add(cells, path, number)

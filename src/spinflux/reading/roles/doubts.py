@@ -72,7 +72,8 @@ def _rival_unit(remark: Remark, choice: Choice, column: Column, usual: str) -> s
     text, unit = _OF_OTHER_KINDS.sub("", remark.text), split_level(column.unit)[0]
     is_value = column is choice.value
     scale, name = split_scale(unit or usual)
-    for stated in (one for own, one in words.stated_units(column.table, remark) if own is column):
+    claims = words.stated_units(column.table, remark) if unit else ()
+    for stated in (one for own, one in claims if own is column):
         if not any(math.isclose(factor(stated, to) or 1, 1, rel_tol=1e-3) for to in (unit, name)):
             return stated
     powers = [split_scale(power)[0] for power in re.findall(_POWER, text.lower())]

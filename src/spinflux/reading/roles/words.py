@@ -95,7 +95,7 @@ def _suits(unit: str, column: Column) -> bool:
     if name[:1].isdigit() or kind in ("", "time"):  # "in 30 days"
         return False
     if kind in ("period", "frequency", "exposure"):
-        return factor(unit, CGS.get(kind, "s")) is not None
+        return " " not in name and factor(unit, CGS.get(kind, "s")) is not None
     return bool(_FLUX_UNIT.fullmatch(name) or (scale != 1 and not name))
 
 

@@ -11,6 +11,7 @@ from spinflux.star import DAY
 EARTH = 1.01e-4  # its largest speed over that of light; a star off the ecliptic shows less
 FAINTEST = 0.1  # of that
 BIN, FEWEST_BINS, LONGEST_GAP = 10.0, 12, 120.0  # d
+ENOUGH = 20_000  # timings; more would only slow the reading of a large table
 OTHER_PERIODS = np.array([110, 140, 175, 230, 290, 480, 700.0])  # d
 # Over the other periods' amplitudes. Within a year or two, any slow wandering looks like a wave.
 STANDS_OUT, STANDS_OUT_BRIEFLY = 6.0, 20.0
@@ -28,7 +29,8 @@ def _wave(day: Array, change: Array, period: float) -> tuple[float, Array]:
 
 def yearly_amplitude(time: Array, period: Array) -> float | None:
     """Of the fractional shift, if a yearly one stands out that the Earth could cause."""
-    known = np.isfinite(time) & np.isfinite(period)
+    known = np.flatnonzero(np.isfinite(time) & np.isfinite(period))
+    known = known[:: len(known) // ENOUGH + 1]
     day, period = time[known] / DAY, period[known]
     if len(day) < FEWEST_BINS or np.ptp(day) < 0.8 * YEAR:
         return None
