@@ -53,7 +53,8 @@ def _workflow(label, target, config=None):
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "own.yaml").write_text(yaml.safe_dump(config or {"seed": 1}))
         command = [Path(sys.executable).with_name("snakemake"), "-s", ROOT / "Snakefile"]
-        command += ["--cores", "2", "--configfile", "own.yaml"]
+        # One core, as the baseline has. Two jobs at once slow each other on a shared core.
+        command += ["--cores", "1", "--configfile", "own.yaml"]
         one_thread, start = os.environ | {"OPENBLAS_NUM_THREADS": "1"}, time.monotonic()
         _, own, theirs = in_baselines(
             lambda: subprocess.run(
@@ -75,14 +76,19 @@ def whole_workflow():
 
 def real_sources():
     baseline()
-    cases = ((SWIFT, DIPOLE, {}), ("1A 0535+262", DIPOLE[:1], {"ranges": [[55040, 57100]]}))
-    for name, laws, changes in cases:
+    cases = (
+        (SWIFT, DIPOLE, 1, {}),
+        ("1A 0535+262", DIPOLE[:1], 1, {"ranges": [[55040, 57100]]}),
+        ("4U 1626-67", DIPOLE, 1, {}),
+        ("Cen X-3", DIPOLE, 2, {}),
+    )
+    for name, laws, target, changes in cases:
         for law in laws:
             likelihood, cube = _prepared(*real.source(name, law, **changes))
             likelihood(cube.parameters(np.full(cube.dimensions, 0.5)))  # compiles its kernel
         sources = {name: real.entry(name, models=list(laws), **changes)}
         yield _workflow(
-            f"{name}, {', '.join(laws)}", 1, {"targets": ["sources"], "sources": sources}
+            f"{name}, {', '.join(laws)}", target, {"targets": ["sources"], "sources": sources}
         )
 
 

@@ -6,12 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 import real
-from helpers import STEADY, history
+from helpers import ALLOWED, ROOT, STEADY, history, inject, plan_with
 
 import spinflux
+from spinflux.fitting.ensembles import for_realization
 from spinflux.fitting.fit import run_fit
+from spinflux.models import DIPOLE
 from spinflux.reports.reversals import reversal_dates
 from spinflux.star import DAY
+from spinflux.synthetic.realization import realize_all
+from spinflux.workflow.schema import load_yaml
 
 THEIR_FILES = {
     "4U 1626-67 BATSE": "4u1626/batse.csv",
@@ -76,9 +80,72 @@ def flips():
     yield f"{invented} of {HISTORIES} steady histories report a reversal (target 1 in 20)"
 
 
+def who_is_right(injections=6):
+    """Of Cen X-3's GBM timings: a star with their parameters, and then the real one."""
+    runs = json.loads((real.DATA / "../reference/authors.json").read_text())["fits"]
+    theirs = {key: q[1] for key, q in runs["cenx3/gbm.csv"]["quantiles"].items()}
+    data, settings = real.source("Cen X-3 GBM", "disequilibrium")
+    changes = {"spin_period": data.mean_period, "substeps": 4}
+    changes["errors"] = {"period": float(np.median(data.period_err))}
+    changes["cadence"] = {"span": float(np.ptp(data.time)), "missing_fluxes": 1}
+    held = 0
+    for number in range(injections):
+        star = inject("disequilibrium", len(data), number, parameters=theirs, **changes)
+        low, high = np.quantile(run_fit(star.observations, settings).posterior.beta1, [0.05, 0.95])
+        held += low < theirs["beta1"] < high
+    yield f"injected with their medians, our 90% interval holds beta1 in {held} of {injections}"
+    sound = replace(settings, heavy_tails=True, states=False)
+    near = {key: {"log_uniform": q[::2]} for key, q in runs["cenx3/gbm.csv"]["quantiles"].items()}
+    betas = {key: near[key] for key in ("beta1", "beta2")}
+    for label, priors in (("their priors", {}), ("their 90% range of the betas", betas)):
+        for tails in (False, True):
+            fit = run_fit(data, replace(sound, heavy_tails=tails, priors=sound.priors | priors))
+            beta = np.quantile(fit.posterior.beta1, [0.05, 0.5, 0.95])
+            yield (
+                f"{label}, heavy_tails {tails}: beta1 {', '.join(f'{q:.2g}' for q in beta)}; "
+                f"rms of Q {float(fit.posterior.rms_q.median()):.2g}; "
+                f"peak ln L {float(fit.summary.peak_log_likelihood):.0f}"
+            )
+
+
 def growth():
-    data, settings = real.source("4U 1626-67", "ho")
-    for epochs in (300, 900, len(data)):
+    star = {"spin_period": 8, "substeps": 2, "errors": {"period": 1e-5, "luminosity": 5e35}}
+    star["parameters"] = {"mu": 3e30, "flux_mean": 1e37, "tau_q": 60, "rms_q": 0.7, **ALLOWED}
+    data = inject("ho", 3000, cadence={"span": "6000 d", "jitter": 0.2}, **star).observations
+    spinflux.fit(data.rows(slice(30)), "ho", sampler=QUICK)  # which compiles
+    for epochs in (300, 950, 1500, 3000):
         start = time.process_time()
-        calls = int(run_fit(data.rows(slice(epochs)), settings).summary.likelihood_calls)
+        calls = int(spinflux.fit(data.rows(slice(epochs)), "ho").summary.likelihood_calls)
         yield f"{epochs} epochs: {time.process_time() - start:.1f} s, {calls} calls"
+
+
+def _over_three_seeds(label, data, settings):
+    results = [run_fit(data, replace(settings, seed=seed, states=False)) for seed in (11, 12, 13)]
+    evidences = [float(result.summary.log_evidence) for result in results]
+
+    def apart(name):
+        draws = np.array([result.posterior[name].values.ravel() for result in results])
+        draws = np.log(draws) if (draws > 0).all() else draws
+        return np.ptp(np.median(draws, axis=1)) / draws.std()
+
+    sampled = set(results[0].weighted_samples) & set(results[0].posterior)
+    worst = max(sorted(sampled), key=apart)
+    return (
+        f"{label}: {sum(bool(result.summary.converged) for result in results)} of 3 converged; "
+        f"ln Z within {np.ptp(evidences):.2f} (target 0.3); medians within {apart(worst):.2f} "
+        f"sigma (target 0.3), for {worst}"
+    )
+
+
+def hard_sources():
+    for name, laws in (("Her X-1", ["ho"]), ("Cen X-3", DIPOLE), ("4U 1626-67", DIPOLE)):
+        for law in laws:
+            yield _over_three_seeds(f"{name}, {law}", *real.source(name, law))
+
+
+def braking():
+    planned = plan_with(**load_yaml(ROOT / "config/torques.yaml")).synthetic["injections"]
+    for name in ("waves", "dipole"):
+        for number, one in enumerate(realize_all(planned[name].simulation, range(2))):
+            settings = for_realization(planned[name].fit, one, number)
+            yield _over_three_seeds(f"{name} {number}", one.observations, settings)

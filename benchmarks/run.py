@@ -33,6 +33,8 @@ PARTS = USUAL | WITH_DATA | {"workflow": fits.whole_workflow, "particles": studi
 PARTS |= {"predictions": studies.predictions, "seeds": studies.seeds}
 PARTS |= {"cliff": studies.seeds_at_a_cliff, "authors": persistent.authors}
 PARTS |= {"flips": persistent.flips, "epochs": persistent.growth}
+PARTS |= {"disagreement": persistent.who_is_right, "converge": persistent.hard_sources}
+PARTS |= {"braking": persistent.braking}
 
 
 def processor():

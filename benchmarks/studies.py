@@ -22,7 +22,8 @@ OUTBURSTS = [
     ("RX J0440.9+4431", 59939, 60046),
 ]
 AHEAD, FARTHEST = 3, 20.0  # timings, within so many days
-CUTS, FEWEST_TIMINGS = 6, 8  # for each outburst, before a cut
+LATER, LEEWAY = 10.0, 1.5  # days
+CUTS, FEWEST_TIMINGS = 12, 8  # for each outburst, before a cut
 POLYNOMIALS = [(1, 2), (1, 3), (1, 5), (1, 8), (2, 4), (2, 6), (2, 8)]  # degree, timings
 QUICK = SamplerSettings(64, 15, effective_samples=500)
 FLANKS = (0.03, 0.06, 0.1, 0.9, 0.94, 0.97)  # quantiles, between which a slope shows best
@@ -30,49 +31,58 @@ LIGHTER = {"live_points": 128, "effective_samples": 2000}
 
 
 def _predictions(name, start, stop):
-    """For each of the timings after each cut: our error, whether the band holds it, and each
-    polynomial's error. The light curve goes on, as a monitor's does."""
+    """For each cut, of the next timings and of one ten days on if there is one: which it is, our
+    error, whether the band holds it, the median error that a perfect prediction would have, and
+    each polynomial's error. The light curve goes on, as a monitor's does."""
     data, settings = real.source(name, "ho", ranges=[[start, stop]], segments=None)
     rows = np.flatnonzero(data.has_period)
     day, period, error = data.mjd[rows], data.period[rows], data.period_err[rows]
+    whole = run_fit(data, replace(settings, sampler=QUICK, states=False)).posterior.median()
+    noise = 0.6745 * np.hypot(float(whole.period_err_scale) * error, float(whole.period_err_floor))
     cuts = np.flatnonzero(day[AHEAD:] - day[:-AHEAD] < FARTHEST)
     cuts = cuts[cuts >= FEWEST_TIMINGS - 1]
     for k in np.unique(cuts[np.linspace(0, len(cuts) - 1, CUTS).round().astype(int)]):
-        targets = range(k + 1, k + 1 + AHEAD)
+        later = np.abs(day - day[k] - LATER)
+        targets = [*range(k + 1, k + 1 + AHEAD), *[later.argmin()] * bool(later.min() <= LEEWAY)]
         hidden = replace(data, period=np.where(data.mjd <= day[k], data.period, np.nan))
-        hidden = hidden.rows((hidden.has_period | hidden.has_flux) & (data.mjd <= day[k + AHEAD]))
+        kept = (hidden.has_period | hidden.has_flux) & (data.mjd <= day[max(targets)])
         asked = replace(settings, predict=day[targets].tolist(), sampler=QUICK, states=False)
-        results = [run_fit(hidden, replace(asked, model=law)) for law in DIPOLE]
-        for target, (low, _, median, _, high) in zip(
-            targets, predicted_periods(results), strict=True
-        ):
+        results = [run_fit(hidden.rows(kept), replace(asked, model=law)) for law in DIPOLE]
+        for place, (low, _, median, _, high) in enumerate(predicted_periods(results)):
+            target = targets[place]
             theirs = [
                 np.polyfit(day[own] - day[target], period[own], degree, w=1 / error[own])[-1]
                 for degree, count in POLYNOMIALS
                 for own in [slice(k + 1 - count, k + 1)]
             ]
-            misses = np.abs(np.array([median, *theirs]) - period[target])
-            yield [misses[0], low <= period[target] <= high, *misses[1:]]
+            ours, *misses = np.abs(np.array([median, *theirs]) - period[target])
+            yield [place < AHEAD, ours, low <= period[target] <= high, noise[target], *misses]
+
+
+def _compared(outbursts):
+    """Each polynomial is granted the number of timings that serves it best on that outburst."""
+    every, degrees = [], np.array(POLYNOMIALS)[:, 0]
+    for (name, start, _), found in zip(OUTBURSTS, outbursts, strict=True):
+        ours, _, perfect, *medians = np.median(found, axis=0)
+        line, parabola = (np.array(medians)[degrees == d].min() for d in (1, 2))
+        every.append([len(found), held := found[:, 1].sum(), ours / line, perfect / line])
+        yield (
+            f"  {name} from MJD {start}: median error {ours:.2g} s, line {line:.2g} s, parabola "
+            f"{parabola:.2g} s, noise {perfect:.2g} s; the band holds {held:.0f} of {len(found)}"
+        )
+    count, held, ratios, least = np.array(every).T
+    yield (
+        f"  over the line's error: median {np.median(ratios):.2f} (target 0.4), and "
+        f"{np.median(least):.2f} from the timings' noise alone; the band holds "
+        f"{held.sum() / count.sum():.0%} of {count.sum():.0f} (target 80 to 97%)"
+    )
 
 
 def predictions():
-    """Each polynomial is granted the number of timings that serves it best on that outburst."""
-    every = []
-    for name, start, stop in OUTBURSTS:
-        found = np.array(list(_predictions(name, start, stop)))
-        medians, degrees = np.median(found[:, 2:], axis=0), np.array(POLYNOMIALS)[:, 0]
-        ours, held = np.median(found[:, 0]), found[:, 1].sum()
-        line, parabola = (medians[degrees == d].min() for d in (1, 2))
-        every.append([len(found), held, ours / line])
-        yield (
-            f"{name} from MJD {start}: median error {ours:.2g} s, line {line:.2g} s, parabola "
-            f"{parabola:.2g} s; the band holds {held:.0f} of {len(found)} timings"
-        )
-    count, held, ratios = np.array(every).T
-    yield (
-        f"over the line's error: median {np.median(ratios):.2f} (target 0.4); the band holds "
-        f"{held.sum() / count.sum():.0%} of {count.sum():.0f} (target 80 to 97%)"
-    )
+    outbursts = [np.array(list(_predictions(*outburst))) for outburst in OUTBURSTS]
+    for title, is_next in (("the next three timings", 1), ("the timing ten days on", 0)):
+        yield title
+        yield from _compared([found[found[:, 0] == is_next, 1:] for found in outbursts])
 
 
 def _over_seeds(name, model, **changes):

@@ -48,3 +48,15 @@ def test_a_weak_field_cannot_explain_the_spin_down(light_curve):
     np.testing.assert_allclose(ours - ours[-1], theirs - theirs[-1], atol=4)
     if light_curve != "daily":  # the control: with no floor, the line brakes the star
         assert unbounded[0] - unbounded[-1] > -5
+
+
+def test_a_timing_that_may_be_wild_still_has_a_density_after_a_gap():
+    """The cut at the floor belongs to the sound reading alone, or a misfit would gain by it."""
+    p = KNOWN | {"flux_mean": 1e38, "rms_q": 0.03, "brake": 0.3, "torque_noise": 1e-15}
+    p |= {"mu": np.geomspace(1e28, 1e33, 40), "flux_err_scale": 1e3}
+    sound, wild = (
+        spinflux.log_likelihood(history("none"), "ho", p | share)
+        for share in ({}, {"period_wild_share": 0.02})
+    )
+    flux_alone = -4 * np.log(np.sqrt(2 * np.pi) * 1e3 * ERROR)
+    assert wild.max() < flux_alone - 2 * np.log(2e-6) and (wild > sound + 100).any()

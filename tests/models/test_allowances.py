@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 import spinflux
 from spinflux.filters.likelihood import Likelihood
-from spinflux.fitting.priors import complete_priors
+from spinflux.fitting.priors import complete_priors, prepare
+from spinflux.fitting.settings import FitSettings
 from spinflux.models import DIPOLE, get_model
 from spinflux.star import DAY
 from spinflux.synthetic.truths import resolve_priors
@@ -45,10 +46,28 @@ def test_what_each_allowance_does(model, fastness, factor):
     assert torque(model, 0.1, brake=factor) == pytest.approx(torque(model, 0.1), rel=1e-6)
 
 
+@pytest.mark.parametrize("model", DIPOLE)
+@given(fastness=st.floats(0.01, 30), brake=st.floats(0.01, 3), sharpness=st.floats(1, 10))
+def test_no_law_brakes_harder_than_the_field_and_the_matter_together(
+    model, fastness, brake, sharpness
+):
+    matter = rate_at(fastness) * np.sqrt(STAR.gm * R_C * fastness ** (2 / 3))
+    strongest = brake * PLAIN["mu"] ** 2 / R_C**3 + matter
+    assert torque(model, fastness, brake=brake, sharpness=sharpness) > -1.000001 * strongest
+    assert torque(model, 5, sharpness=10) < torque(model, 5, sharpness=10, brake=0.01)
+
+
+@pytest.mark.parametrize("name", ["tau_wander", "tau_scatter"])
+def test_a_time_scale_in_seconds_is_named_as_a_slip(name):
+    likelihood = Likelihood(outburst().observations, "ho")
+    slipped, meant = (prepare(likelihood, FitSettings("ho", {name: v}))[1] for v in (259200, 3))
+    assert f"the prior of {name} lies about 2.59e+05 days" in slipped[0] and not meant
+
+
 def test_they_are_on_by_default_and_can_each_be_switched_off():
     likelihood = Likelihood(outburst().observations, "ho")
     usual, exact = (complete_priors(likelihood, {}, on).priors for on in (True, False))
-    assert usual.keys() - exact.keys() == ALLOWED.keys()
+    assert usual.keys() - exact.keys() == {*ALLOWED, "period_err_scale"}
     assert (usual["tau_wander"].b, usual["mu"].a) == (100, pytest.approx(9.4e28, rel=0.01))
     assert (exact["tau_wander"].b, exact["rms_wander"].b, exact["mu"].a) == (12, 3, 1e25)
     for name in ALLOWED:

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 from astropy import constants
-from helpers import LIGHT, TABLE1, inject, outburst, scores, simulation, true_parameters
+from helpers import LIGHT, TABLE1, around, inject, outburst, scores, simulation, true_parameters
+from scipy import stats
 from scipy.integrate import solve_ivp
 
 import spinflux
@@ -126,3 +127,19 @@ def test_the_linear_model_refuses_braking(name, regular):
         spinflux.log_likelihood(regular, "linear", TABLE1 | {name: BRAKES[name]})
     with pytest.raises(spinflux.InputError, match=f"{name} brakes.*nonlinear"):
         inject("linear", parameters={name: BRAKES[name]})
+
+
+@pytest.mark.parametrize("name", ["ellipticity", "braking_moment"])
+def test_the_axis_of_a_brake_follows_the_balance_and_keeps_its_prior(name):
+    star = {"equilibrium": {"q0": 1e17, "mu": 1.8e26}, "errors": {"period": 1e-12}}
+    strength = {"ellipticity": 2.3e-8, "braking_moment": 1.3e27}[name]
+    data, _, truth = inject("disequilibrium", 200, parameters={name: strength}, **star)
+    likelihood, known = Likelihood(data, "disequilibrium"), true_parameters("disequilibrium", truth)
+    cube = complete_priors(likelihood, known | {name: "free", "s_mean": around(truth["s_mean"])})
+    points = np.random.default_rng(0).random((20_000, 2))
+    draws = cube.parameters(points)[name]
+    shares = cube.priors[name].share_below(draws[np.isfinite(draws)])
+    assert stats.kstest(shares, "uniform").pvalue > 0.01
+    assert np.isfinite(draws).mean() == pytest.approx(np.exp(cube.log_volume), abs=0.02)
+    alone = complete_priors(likelihood, known | {name: "free"})
+    assert alone.parameters(np.array([[0.5]]))[name] == pytest.approx(strength, rel=0.1)

@@ -42,10 +42,26 @@ def predicted(results: Sequence[Any], name: str) -> Array:
     return np.array([mixed_quantiles(date, groups[0]["level"].values) for date in dates])
 
 
+def _jitter(result: Any) -> float:
+    """The scatter of the timings beyond their stated errors, as from a pulse that changes shape."""
+    data, posterior = Observations.from_dataset(result.observed_data), result.posterior
+    if not (instruments := data.by_instrument("period")):
+        return 0.0
+    scale, floor = (
+        float(np.median(posterior[name])) if name in posterior else usual
+        for name, usual in (("period_err_scale", 1.0), ("period_err_floor", 0.0))
+    )
+    stated = float(np.median(data.period_err[instruments[0][1]]))
+    return float(np.sqrt(max((scale**2 - 1) * stated**2 + floor**2, 0.0)))
+
+
 def predicted_periods(results: Sequence[Any]) -> Array:
-    """As an observer at the barycentre would time them."""
-    has_orbit = "period_observed" in results[0].predictions
-    return predicted(results, "period_observed" if has_orbit else "period")
+    """As an observer at the barycentre would time them, but for that timing's own error."""
+    group = results[0].predictions
+    band = predicted(results, "period_observed" if "period_observed" in group else "period")
+    middle, scores = np.median(band, axis=1, keepdims=True), ndtri(group["level"].values)
+    jitter = np.mean([_jitter(result) for result in results])
+    return middle + np.sign(scores) * np.hypot(band - middle, jitter * scores)
 
 
 def _band(name: str, quantiles: Array) -> Row:

@@ -57,7 +57,9 @@ def calibration_figure(ensemble: Any, name: str) -> Figure:
         )
     axis.set(xlim=(0, 1), ylim=(0, 1), aspect="equal", xlabel="posterior mass below the truth")
     axis.set_ylabel("cumulative share of fits")
-    figure.legend(loc="outside right center")
+    figure.legend(
+        loc="outside right center", fontsize=10 if ensemble.sizes["parameter"] < 16 else 8
+    )
     failed = ensemble.attrs["not_converged"]
     return style.titled(figure, f"{name}: {count} truths from the prior, {failed} not converged")
 

@@ -30,18 +30,20 @@ def _history(axes: Any, readings: Readings, states: Any, segments: Sequence[int]
     spin, spin_residual, flux, flux_residual = axes
     # Frequencies in mHz keep their leading digits, so that no offset is needed.
     readings.draw(spin, "period", 1e3 / period, 1e3 * error / period**2, rows=rows)
-    readings.band(spin, states, "period", style.BLUE, "model, 90%", lambda p: 1e3 / p, segments)
+    readings.band(
+        spin, states, "period", style.POSTERIOR, "model, 90%", lambda p: 1e3 / p, segments
+    )
     residual = 1e6 * (1 / period - 1 / fitted)
     readings.draw(spin_residual, "period", residual, 1e6 * error / period**2, rows=rows)
     light, light_error = readings.value["flux"], readings.error["flux"]
     readings.draw(flux, "flux", light, light_error, rows=rows)
-    readings.band(flux, states, "flux", style.BLUE, "model, 90%", segments=segments)
+    readings.band(flux, states, "flux", style.POSTERIOR, "model, 90%", segments=segments)
     miss = (light - readings.fitted["flux"]) / light_error
     readings.draw(
         flux_residual, "flux", miss, np.zeros(len(miss)), rows=rows & ~data.column("is_limit")
     )
     for axis in (spin_residual, flux_residual):
-        axis.axhline(0, color=style.BLUE, linewidth=0.8)
+        axis.axhline(0, color=style.POSTERIOR, linewidth=0.8)
     flux_residual.set_xlabel(readings.time_label)
     flux_residual.locator_params("x", nbins=5)
     spin.ticklabel_format(axis="y", style="plain")

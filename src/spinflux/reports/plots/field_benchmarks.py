@@ -55,5 +55,7 @@ def wrong_laws_figure(pulsars: pd.DataFrame) -> Figure:
     entries = {
         t: h for a in axes.ravel() for h, t in zip(*a.get_legend_handles_labels(), strict=True)
     }
-    figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=4)
+    legend = figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=4)
+    for handle in legend.get_lines():  # their colours say something else
+        handle.set_color("black")
     return figure

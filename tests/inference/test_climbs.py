@@ -1,0 +1,90 @@
+"""Newton's method on the pieces of a long history."""
+
+import numpy as np
+import pytest
+from helpers import LIGHT, STEADY, around, history, inject, true_parameters
+from scipy.special import ndtri
+
+import spinflux
+from spinflux.filters.likelihood import Likelihood
+from spinflux.fitting import priors
+from spinflux.inference.checkpoint import Checkpoint
+from spinflux.inference.climbs import climb
+from spinflux.inference.cube import Cube
+from spinflux.inference.posterior import sample_posterior
+from spinflux.inference.priors import Prior
+from spinflux.inference.scout import Axes
+from spinflux.inference.settings import SamplerSettings
+from spinflux.inference.target import Target
+
+ROWS, NOISE, NAMES = 1200, 0.1, "abcd"
+RNG = np.random.default_rng(0)
+DESIGN = RNG.standard_normal((ROWS, 3)) + 2 * RNG.standard_normal((ROWS, 1))
+READINGS = DESIGN @ [0.6, 0.3, 0.5] + NOISE * RNG.standard_normal(ROWS)
+BEST = np.linalg.lstsq(DESIGN, READINGS)[0]
+PRECISION = DESIGN.T @ DESIGN / NOISE**2
+
+
+def regression(sign_is_hidden):
+    """The data do not see `d`. With the sign of `a` hidden too, there are two equal modes."""
+
+    def running(values, count, rough, pieces):
+        a = np.abs(values["a"]) if sign_is_hidden else values["a"]
+        misses = (np.column_stack([a, values["b"], values["c"]]) @ DESIGN.T - READINGS) / NOISE
+        return -0.5 * np.cumsum(misses**2, axis=1)[:, np.arange(1, pieces + 1) * ROWS // pieces - 1]
+
+    return Target(running, Cube(dict.fromkeys(NAMES, Prior("uniform", -1, 1))), ROWS)
+
+
+def test_climbers_reach_the_peak_and_spread_where_the_data_are_blind():
+    target = regression(False)
+    summits = climb(target, [0], 24, np.random.default_rng(1))
+    away = 2 * summits.cube[:, :3] - 1 - BEST
+    assert len(away) > 20 and np.einsum("ki,ij,kj->k", away, PRECISION, away).max() < 2
+    assert ndtri(summits.cube[:, 3]).std() == pytest.approx(1, abs=0.4)
+    around_them = 2 * summits.surroundings(200, np.random.default_rng(2))[:, :3] - 1
+    widths = np.sqrt(np.linalg.inv(PRECISION).diagonal())
+    np.testing.assert_allclose(around_them.std(axis=0), widths, rtol=0.5)
+
+
+@pytest.mark.parametrize("modes", [1, 2])
+def test_the_evidence_is_that_of_the_dense_gaussian(modes):
+    settings, axes = SamplerSettings(**LIGHT), Axes([0], is_climbable=True)
+    found = sample_posterior(regression(modes > 1), settings, 1, Checkpoint(None), print, axes)
+    peak = -0.5 * np.sum(((DESIGN @ BEST - READINGS) / NOISE) ** 2)
+    exact = peak - 0.5 * np.linalg.slogdet(PRECISION / (2 * np.pi))[1] + np.log(modes / 2**3)
+    assert found.converged and found.samples.log_evidence == pytest.approx(exact, abs=0.15)
+    assert np.mean(found.draws[:, 0] < 0.5) == pytest.approx((modes - 1) / 2, abs=0.08)
+
+
+def test_each_piece_ends_at_the_likelihood_of_the_data_so_far():
+    data, _, truth = inject("disequilibrium", 40)
+    p = true_parameters("disequilibrium", truth)
+    changed = {name: np.full(2, value) for name, value in p.items()}
+    changed["sigma_q"] = p["sigma_q"] * np.array([1, 2])
+    pieces = Likelihood(data, "disequilibrium").running(changed, 2, False, 4)
+    so_far = [
+        spinflux.log_likelihood(data.rows(slice(n)), "disequilibrium", changed)
+        for n in (10, 20, 30, 40)
+    ]
+    np.testing.assert_allclose(np.diff(pieces, axis=0)[0], np.diff(so_far)[:, 0], atol=1e-3)
+
+
+def test_a_long_history_is_climbed_to_the_answer_of_nested_sampling(monkeypatch):
+    data = history(STEADY, 1050).observations
+    free = STEADY | {name: around(STEADY[name]) for name in ("beta2", "gamma_q", "sigma_q")}
+    climbed = spinflux.fit(data, "disequilibrium", free, sampler=LIGHT, states=False)
+    monkeypatch.setattr(priors, "LONG_HISTORY", 10**6)
+    nested = spinflux.fit(data, "disequilibrium", free, sampler=LIGHT, states=False)
+    assert np.isnan(climbed.summary.nested_log_evidence) and climbed.summary.converged
+    assert np.isfinite(nested.summary.nested_log_evidence)
+    assert abs(climbed.summary.log_evidence - nested.summary.log_evidence) < 0.2
+    for name in ("beta2", "gamma_q", "sigma_q"):
+        ours, theirs = (fit.posterior[name].values for fit in (climbed, nested))
+        assert abs(np.median(ours) - np.median(theirs)) < 0.25 * theirs.std()
+
+
+def test_a_long_fit_that_runs_out_of_calls_says_so():
+    data, sampler = history(STEADY, 1050).observations, LIGHT | {"max_calls": 500}
+    result = spinflux.fit(data, "disequilibrium", {"beta1": "free"}, sampler=sampler, states=False)
+    assert "budget of 500" in result.diagnostics.attrs["verdict"]
