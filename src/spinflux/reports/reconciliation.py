@@ -7,6 +7,7 @@ way that leaves those as they are, and weighed by how the priors there compare w
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from scipy.special import softmax
 
 from spinflux.arrays import Array, Value
 from spinflux.models.flows.fixed_dipole import POWERS
@@ -41,6 +42,10 @@ def _moved(law: LawFit, name: str, change: Value) -> tuple[Array, Array]:
     for n, width, step in zip(helpers, widths, way, strict=True):
         score = np.log(law.draws[n] / law.priors[n].a) / width
         log_weight -= step * change * (score + 0.5 * step * change)
+    # A draw that moves far says little, and its weight would swamp the rest. So each counts by
+    # the inverse of that weight's variance, which changes nothing where all move alike.
+    trust = softmax(-(way @ way) * np.broadcast_to(change, law.field.shape) ** 2)
+    log_weight += np.log(len(trust) * trust + 1e-300)
     stronger = np.exp(-change * (POWERS[name].moment + way @ powers[:, 1]))
     place = law.priors["mu"].share_below(law.draws["mu"] * stronger)
     larger = np.exp(change * dict(zip(helpers, way * widths, strict=True)).get("radius", 0.0))
