@@ -17,11 +17,9 @@ from spinflux.reading.formats.recognition import read_table
 from spinflux.reading.formats.table import Table
 from spinflux.reading.roles import doubts, flags, words
 from spinflux.reading.roles.columns import CGS, ROLES, Options, choices, located, note_left_out
-from spinflux.reading.roles.missions import apply_conventions
+from spinflux.reading.roles.missions import apply_conventions, read_orbit
 from spinflux.reading.values.flux import check_even_bins, divide_by_exposure, flux_traits, read_flux
-from spinflux.reading.values.measurements import Values
-from spinflux.reading.values.orbit import read_orbit
-from spinflux.reading.values.quantity import Quantity
+from spinflux.reading.values.measurements import Quantity, Values
 from spinflux.reading.values.spin import read_spin
 from spinflux.reading.values.yearly import warn_of_yearly_shift
 

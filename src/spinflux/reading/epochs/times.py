@@ -1,16 +1,20 @@
-"""One column of times, in seconds, checked for being dates of observations."""
+"""One column of times or calendar dates, in seconds, checked for being dates of observations."""
 
 import re
-from typing import NamedTuple
+import warnings
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spinflux.arrays import Array
 from spinflux.errors import InputError
-from spinflux.reading.epochs import clocks, dates
+from spinflux.reading.epochs import clocks
 from spinflux.reading.epochs.clocks import JD, MJD, Clock, clock_of
+from spinflux.reading.formats.cells import CLOCK, DAY_AND_MONTH, MISSING, RANGE, is_date
 from spinflux.reading.formats.table import Column
 from spinflux.star import DAY
+from spinflux.units import mjd_of
 
 SERIAL_ZERO, LAST_SERIAL = 15018.0, 50000.0  # a spreadsheet's day 0, in MJD, and its highest day
 FIRST_CERTAIN_TJD = 42000.0  # MJD; in 1995, some began to count their TJD from 0 again
@@ -28,6 +32,83 @@ class Times(NamedTuple):
     def dated(self) -> bool:
         """Whether they count from MJD 0."""
         return self.clock.zero is not None
+
+
+def _holds_dates(column: Column) -> bool:
+    return column.is_text and any(map(is_date, column.sample()))
+
+
+def _holds_hours(column: Column) -> bool:
+    hours = column.numbers_or_none() if re.match(r"(?i)UTC?(?![a-z])", column.name) else None
+    return hours is not None and 1 < float(np.nanmax(hours)) <= 24
+
+
+def holds_clock_times(column: Column) -> bool:
+    return (column.is_text and any(map(CLOCK.fullmatch, column.sample()))) or _holds_hours(column)
+
+
+def _all_iso(cells: NDArray[Any]) -> Array | None:
+    """The fast way, for dates of one length that start with the year."""
+    lengths = np.strings.str_len(cells)
+    if lengths.min() != lengths.max() or lengths[0] < 10 or cells[0][4] + cells[0][7] != "--":
+        return None
+    try:
+        with warnings.catch_warnings(action="error"):  # of a time zone
+            blocks = np.array_split(cells, len(cells) // 20_000 + 1)
+            moments = np.concatenate([np.array(b.tolist(), "datetime64[us]") for b in blocks])
+    except (ValueError, Warning):
+        return None
+    return (moments - np.datetime64("1858-11-17")) / np.timedelta64(1, "s") / DAY
+
+
+def _in_order(cells: list[str], order: str) -> list[float | None]:
+    """`order` rewrites a date whose year comes last."""
+    turned = (m.expand(order) if (m := DAY_AND_MONTH.fullmatch(cell)) else cell for cell in cells)
+    return [np.nan if cell.lower() in MISSING else mjd_of(cell) for cell in turned]
+
+
+def _read_dates(column: Column) -> Array:
+    """As MJD."""
+    if (fast := _all_iso(column.cells)) is not None:
+        return fast
+    cells = column.cells.tolist()
+    if None in (days := _in_order(cells, r"\g<0>")):
+        orders = {"day-month-year": r"\4-\3-\1\5", "month-day-year": r"\4-\1-\3\5"}
+        readings = {name: _in_order(cells, order) for name, order in orders.items()}
+        if len(possible := [name for name, own in readings.items() if None not in own]) == 1:
+            column.table.note(f"the dates can only be in the order {possible[0]}.")
+            days = readings[possible[0]]
+    column.require(
+        np.array([day is not None for day in days]),
+        "'{}' is no date, or its order is ambiguous. Write it as 2020-03-31, 2020-03-31T12:00:00 "
+        "or 2020 Mar 31.",
+    )
+    return np.array(days, dtype=float)
+
+
+def _read_clock_times(column: Column) -> Array:
+    """In seconds from midnight, which a blank counts as."""
+    if _holds_hours(column):
+        return 3600 * np.nan_to_num(column.numbers())
+    seconds = np.where(column.says(""), 0.0, np.inf)
+    for row, cell in enumerate(column.cells):
+        if (match := CLOCK.fullmatch(cell)) and int(match[2]) < 60:
+            seconds[row] = 3600 * int(match[1]) + 60 * int(match[2]) + float(match[3] or 0)
+    column.require(seconds <= DAY, "'{}' is no time of day. Write it as 18:30:00.")
+    return seconds
+
+
+def _read_ranges(column: Column) -> Array | None:
+    """The starts and the stops, if the column has cells such as 58700-58702."""
+    if not column.is_text or not any(map(RANGE.fullmatch, column.sample())):
+        return None
+    ends = np.full((2, len(column.cells)), np.nan)
+    for row, cell in enumerate(column.cells):
+        if match := RANGE.fullmatch(cell) or RANGE.fullmatch(f"{cell}-{cell}"):
+            ends[:, row] = float(match[1]), float(match[2])
+    message = "'{}' is no time, and no range of rising times. Write it as 58700.5 or 58700-58702."
+    column.require((ends[0] <= ends[1]) | column.says(""), message)
+    return ends
 
 
 def _guess(values: Array, stated: Clock | None) -> Clock | None:
@@ -80,15 +161,15 @@ def _check_dates(column: Column, time: Array, unit: str) -> None:
 
 
 def _times(column: Column, given: str, lent: str) -> Times:
-    if dates.holds_dates(column):
+    if _holds_dates(column):
         if zone := _ZONE.search(clocks.without_scale(column.unit)):
             raise column.table.refusal(
                 f"{column} is in the time zone {zone[0]}. Give its dates in UTC, or each with its "
                 "offset, as in 2021-04-06T15:00+09:00."
             )
-        _check_dates(column, time := dates.read_dates(column) * DAY, "date")
+        _check_dates(column, time := _read_dates(column) * DAY, "date")
         return Times(time, column, f"{column} (dates)", MJD._replace(name="dates"))
-    ranges = dates.read_ranges(column)
+    ranges = _read_ranges(column)
     values = column.numbers() if ranges is None else ranges.mean(axis=0)
     clock = _clock(column, values, column.unit or lent, given)
     time = clock(values)
@@ -121,9 +202,9 @@ def read_times(column: Column, given: str, lent: str = "") -> Times:
         column.table.of_kind("time"), key=lambda c: abs(c.index - column.index - 0.5)
     ):
         belongs = other.meaning.edge in ("", column.meaning.edge or "start")
-        if belongs and times.dated and dates.holds_clock_times(other):
+        if belongs and times.dated and holds_clock_times(other):
             if (times.time % DAY > 0).any():
                 break
-            time, other.role = times.time + dates.read_clock_times(other), "the time of day"
+            time, other.role = times.time + _read_clock_times(other), "the time of day"
             return times._replace(time=time, told=f"{times.told} and {other}", window=None)
     return times

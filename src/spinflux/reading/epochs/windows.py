@@ -6,12 +6,18 @@ import numpy as np
 
 from spinflux.arrays import Array
 from spinflux.errors import InputError
-from spinflux.reading.epochs import clocks, dates
-from spinflux.reading.epochs.times import Times, attempt, read_times
+from spinflux.reading.epochs import clocks
+from spinflux.reading.epochs.times import Times, attempt, holds_clock_times, read_times
 from spinflux.reading.formats.table import Column, Table
-from spinflux.reading.roles.columns import Options, mapping, several, unclear
+from spinflux.reading.roles.columns import (
+    Options,
+    are_complete,
+    candidate_errors,
+    mapping,
+    several,
+    unclear,
+)
 from spinflux.reading.roles.names import BASES
-from spinflux.reading.roles.pairing import are_complete, candidate_errors
 from spinflux.star import DAY
 
 LIGHT_TRAVEL = 0.02 * DAY  # the most by which the orbits of the Earth and the star shift a time
@@ -112,7 +118,7 @@ def _warn_of_dates(table: Table, times: Times) -> None:
 
 def read_epochs(table: Table, options: Options) -> Times:
     given, mapped = options.unit("time"), options.columns.get("time", [])
-    found = [column for column in table.of_kind("time") if not dates.holds_clock_times(column)]
+    found = [column for column in table.of_kind("time") if not holds_clock_times(column)]
     found.sort(key=_counts_days, reverse=True)
     middles, starts, stops = (
         [c for c in found if c.meaning.edge == e] for e in ("", "start", "stop")

@@ -1,19 +1,23 @@
-"""Decide which columns of a table hold the spin and the flux, and warn of the others."""
+"""Decide which columns hold the spin, the flux and their errors, and warn of the others."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 from spinflux.errors import InputError, suggestion
 from spinflux.reading.epochs.clocks import JD, MJD
 from spinflux.reading.formats.table import Column, Table, listed
-from spinflux.reading.roles.names import BASES, split_unit
-from spinflux.reading.roles.pairing import are_complete, bounds_of, candidate_errors
+from spinflux.reading.roles.names import BASES, letters, meaning, split_unit
 
 SERIES = {"spin": ("period", "frequency"), "flux": ("luminosity", "flux", "pulsed")}
 CGS = {"period": "s", "frequency": "Hz", "luminosity": "erg/s", "flux": "erg/s/cm2"}
 ROLES = ("time", *CGS, *(f"{kind}_err" for kind in CGS))
 _MEASUREMENT_UNIT = re.compile(r"(?i)erg|hz|crab|(counts?|cts?|ph)\b.*s")
+_BOUND = re.compile(
+    r"(?P<before>.*?)(?:ci|conf)?(?:(?P<lower>lower|low|lo|min)|upper|up|high|hi|max)"
+    r"(?:bound|limit|ci|cl|\d\d)*(?P<after>.*)"
+)
 
 
 class Options(NamedTuple):
@@ -115,6 +119,65 @@ def several(role: str, found: Sequence[Column]) -> InputError:
     return unclear(found[0].table, problem, mapping(role, found[0]))
 
 
+def _by_name(value: Column, errors: Sequence[Column]) -> list[Column]:
+    own = value.meaning
+    if found := [c for c in errors if c.meaning.full_name == own.full_name]:
+        return found
+    if own.label and (found := [c for c in errors if c.meaning.full_name == ("", own.label)]):
+        return found  # ERROR2 goes with RATE2
+    # "freq" may go with "nu_err", if no "nu" claims it and no rival stands nearer before it.
+    values = [column for column in value.table.columns if not column.meaning.is_error]
+    claimed = {column.meaning.full_name for column in values}
+    found = [c for c in errors if own.kind and c.meaning.kind == own.kind]
+    found = [c for c in found if c.meaning.full_name not in claimed]
+    rivals = [c for c in values if (c.meaning.kind, c.meaning.base) == (own.kind, own.base)]
+    return [c for c in found if [value, *(r for r in rivals if r.index < c.index)][-1] is value]
+
+
+def candidate_errors(value: Column) -> list[Column]:
+    columns = value.table.columns
+    errors = [column for column in columns if column.is_free and column.meaning.is_error]
+    found, bare = _by_name(value, errors), [c for c in errors if not c.meaning.base]
+    # Beside a bare "error", dP may be a change and Rate_sig a significance.
+    doubtful = [c.index for c in found if re.search("(?i)^[dδ]|sig$", c.name)]
+    if doubtful and (rivals := [c for c in bare if c.index - 1 in (value.index, *doubtful)]):
+        return found + rivals
+
+    def following(allowed: Collection[Column]) -> list[Column]:
+        after = (c for c in columns[value.index + 1 :] if c.name or not c.is_blank())
+        return list(takewhile(allowed.__contains__, after))
+
+    # A bare "error" belongs to the column before it, and so does a name that comes twice.
+    is_repeated = len({column.name for column in found}) < len(found)
+    return following(found) if is_repeated else found or following(bare)
+
+
+def are_complete(errors: Sequence[Column]) -> bool:
+    """Whether they are one error, or the two sides of one."""
+    if len(errors) != 2:
+        return len(errors) == 1 and not errors[0].meaning.side
+    first, second = errors
+    return (
+        bool(first.meaning.side and second.meaning.side)
+        or first.name.swapcase()[:1] == second.name[:1]  # CDS tables write e_X and E_X
+        or (first.meaning.label[-1:], second.meaning.label[-1:]) == ("1", "2")
+    )
+
+
+def _bounds_of(value: Column) -> list[Column]:
+    """The lower and the upper end of its interval, as in P_min and P_max, or nothing."""
+    ends: dict[bool, Column] = {}
+    for column in value.table.columns:
+        if column.is_free and (match := _BOUND.fullmatch(letters(column.name))):
+            subject, follows = (
+                match["before"] + match["after"],
+                column.index - value.index in (1, 2),
+            )
+            if meaning(subject).base == value.meaning.base if subject else follows:
+                ends.setdefault(not match["lower"], column)
+    return [ends[False], ends[True]] if len(ends) == 2 else []
+
+
 def _with_errors(choice: Choice, options: Options) -> Choice:
     role, value, mapped = choice.role, choice.value, options.columns
     twin = {"flux": "luminosity", "luminosity": "flux"}.get(role, role)
@@ -127,7 +190,7 @@ def _with_errors(choice: Choice, options: Options) -> Choice:
             f"error, or both its sides, as in {mapping(f'{role}_err', found[-1])}."
         )
     is_served = found or value.has_inline_errors() or options.errors.keys() & SERIES[choice.series]
-    return choice._replace(errors=found, bounds=() if is_served else bounds_of(value))
+    return choice._replace(errors=found, bounds=() if is_served else _bounds_of(value))
 
 
 def _best(found: Sequence[Column], kinds: Sequence[str]) -> list[Column]:

@@ -11,9 +11,8 @@ import numpy as np
 from spinflux.reading.epochs.clocks import clock_of, has_origin, has_reference
 from spinflux.reading.formats.cells import is_number
 from spinflux.reading.formats.table import Column, Remark, Table, listed
-from spinflux.reading.roles.columns import CGS
+from spinflux.reading.roles.columns import CGS, candidate_errors
 from spinflux.reading.roles.names import EXPOSURE, letters, meaning, split_unit
-from spinflux.reading.roles.pairing import candidate_errors
 from spinflux.units import factor, split_scale
 
 OF_ERRORS = re.compile(r"(?i)\b(error( bar)?s?|uncertaint(y|ies))\b")

@@ -12,8 +12,8 @@ from spinflux.models.terms.orbit import DopplerShift
 from spinflux.notes import ORBIT_CORRECTED, ORBIT_LEFT_IN, Note, warning
 from spinflux.observations import Observations
 from spinflux.orbit import Orbit
+from spinflux.reading.roles.missions import ORBIT_RAW
 from spinflux.reading.sources.settings import SourceFile, SourceSettings
-from spinflux.reading.values.orbit import ORBIT_RAW
 
 MATTERS = 0.3  # of the timings' errors
 

@@ -10,8 +10,7 @@ from spinflux.observations import ENERGY_FLUX_UNIT, LUMINOSITY_UNIT
 from spinflux.reading.formats.table import Column
 from spinflux.reading.roles.columns import CGS, Choice
 from spinflux.reading.roles.names import EXPOSURE, letters, split_unit
-from spinflux.reading.values.measurements import Values, read_values
-from spinflux.reading.values.quantity import Quantity
+from spinflux.reading.values.measurements import Quantity, Values, read_values
 from spinflux.units import factor, split_scale
 
 UNKNOWN_UNIT = "arbitrary units"

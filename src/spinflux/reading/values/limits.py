@@ -7,13 +7,12 @@ import numpy as np
 from spinflux.arrays import Array
 from spinflux.reading.formats.cells import LOWER, UPPER
 from spinflux.reading.formats.table import Column, Mask
-from spinflux.reading.roles.columns import SERIES
+from spinflux.reading.roles.columns import SERIES, Choice, Options
 from spinflux.reading.roles.flags import NO, YES
 from spinflux.reading.roles.names import letters, meaning
-from spinflux.reading.values.quantity import Quantity
 
 _NAME = re.compile(
-    r"(?:is|flag)?(?P<before>.*?)(?:is)?(?:(?P<lower>lowerlim|lolim)|upperlim|upp?lim|u?lim|ul|censored)"
+    r"(?:is|flag)?(?P<before>.*?)(?:is)?(?:lowerlim|lolim|upperlim|upp?lim|u?lim|ul|censored)"
     r"(?:its?|s)?(?:flag)?(?P<after>.*)"
 )
 _SIGNS = {"<": UPPER, "<=": UPPER, "≤": UPPER, ">": LOWER, ">=": LOWER, "≥": LOWER}
@@ -28,39 +27,39 @@ def _sign(cell: str) -> int:
     return _SIGNS.get(cell, 0) if word is None else UPPER if word["upper"] else LOWER
 
 
-def _is_named_for(column: Column, quantity: Quantity) -> bool | None:
-    """Whether its name makes it the limit flag of this quantity or of another; None if of none."""
-    table, own = column.table, quantity.column.meaning
+def _is_named_for(column: Column, choice: Choice, options: Options) -> bool | None:
+    """Whether its name makes it the limit flag of this choice or of another; None if of none."""
+    table, own = column.table, choice.value.meaning
     if column.name.startswith("l_") and column.name[2:] in table.names:  # as CDS tables write it
-        return column.name[2:] == quantity.column.name
+        return column.name[2:] == choice.value.name
     if (match := _NAME.fullmatch(re.sub("^isupper$", "ul", letters(column.name)))) is None:
         return None
     if subject := match["before"] + match["after"]:
         if (named := meaning(subject)).base == own.base or named.kind:
             return named.base == own.base or named.kind == own.kind
         return False if "lim" in match[0] else None
-    has_flux = table.of_kind(*SERIES["flux"]) or quantity.options.columns.keys() & SERIES["flux"]
-    return quantity.choice.series == "flux" or not has_flux
+    has_flux = table.of_kind(*SERIES["flux"]) or options.columns.keys() & SERIES["flux"]
+    return choice.series == "flux" or not has_flux
 
 
-def _marks(column: Column, quantity: Quantity) -> dict[str, int]:
+def _marks(column: Column, choice: Choice) -> dict[str, int]:
     """In any column of text, a sign speaks of the number after it, and a word of the flux."""
     marks = {word: sign for word in column.distinct() if (sign := _sign(word))}
     is_remark = column is column.table.columns[-1] or re.search("(?i)flag|note", column.name)
-    if column.index + 1 == quantity.column.index:
+    if column.index + 1 == choice.value.index:
         return marks
-    of_flux = marks.items() if quantity.choice.series == "flux" else ()
+    of_flux = marks.items() if choice.series == "flux" else ()
     return {word: sign for word, sign in of_flux if is_remark or word not in _SIGNS}
 
 
-def with_limits(quantity: Quantity, values: Array) -> tuple[Array, Mask]:
+def with_limits(choice: Choice, values: Array, options: Options) -> tuple[Array, Mask]:
     """The values, with limits that stand in a column of their own, and which are upper limits."""
-    table, choice, limits = quantity.table, quantity.choice, np.zeros(len(values), np.int8)
+    table, limits = choice.value.table, np.zeros(len(values), np.int8)
     taken = (choice.value, *choice.errors, *choice.bounds)
     for column in (column for column in table.columns if column.is_free and column not in taken):
-        is_flag, marks = _is_named_for(column, quantity), {}
+        is_flag, marks = _is_named_for(column, choice, options), {}
         if is_flag is None and column.is_text and not column.meaning.kind:
-            marks = _marks(column, quantity)
+            marks = _marks(column, choice)
         elif is_flag:
             sign = LOWER if re.search("lowerlim|lolim", letters(column.name)) else UPPER
             marks = {own: sign if own in YES else _sign(own) for own in set(column.distinct()) - NO}

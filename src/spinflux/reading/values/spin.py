@@ -5,8 +5,7 @@ import numpy as np
 from spinflux.arrays import Array
 from spinflux.reading.formats.table import Column
 from spinflux.reading.roles.columns import CGS, SERIES, Choice, choose, mapping
-from spinflux.reading.values.measurements import Values, read_values
-from spinflux.reading.values.quantity import Quantity
+from spinflux.reading.values.measurements import Quantity, Values, read_values
 from spinflux.units import factor
 
 SUSPECT_JUMP, IMPOSSIBLE_JUMP = 1.2, 10.0  # ratios of neighbouring periods
