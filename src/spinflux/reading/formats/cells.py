@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -141,12 +142,7 @@ def cure_for(cell: str) -> str:
 
 def is_sentinel(values: Array) -> NDArray[np.bool_]:
     """Such as -99 or 999.9, which many tables write for a blank."""
-    size = np.abs(values)
-    found = np.zeros(len(size), bool)
-    for nines in (99, 999, 9999, 99999):  # a quick first look
-        found |= (size >= nines) & (size < nines + 1)
-    found[found] = np.isin(size[found], _SENTINELS)
-    return found
+    return np.isin(np.abs(values), _SENTINELS)
 
 
 def is_date(cell: str) -> bool:
@@ -161,3 +157,11 @@ def is_value(cell: str) -> bool:
         return False
     written = CLOCK.fullmatch(cell) or RANGE.fullmatch(cell) or _HAS_ERRORS.match(cell)
     return bool(written) or is_date(cell) or parse(cell) is not None
+
+
+def count_values(cells: Sequence[str]) -> int:
+    return sum(map(is_value, cells))
+
+
+def filled(cells: Sequence[str]) -> list[str]:
+    return [cell for cell in cells if cell.lower() not in MISSING]

@@ -113,21 +113,21 @@ def _table(hdus: Any, path: str) -> Table:
         meta["BINARY"] = orbit.data["BINARY"][0]
         meta["ORBIT"] = {c.name.upper(): (orbit.data[c.name][0], c.unit) for c in orbit.columns}
     joined = _joined(parts) if parts[1:] else None
-    meta.pop("HISTORY", None)
+    unused = [hdu for hdu in hdus[1:] if hdu not in (parts if joined else [chosen])]
+    history = meta.pop("HISTORY", None)
     table = archives.from_stored(path, joined or _columns(chosen), meta, descriptions)
     for key in filter(_LAYOUT.fullmatch, meta):
         table.keyword(key)  # astropy has used it
-    for hdu in (hdu for hdu in hdus[1:] if hdu is not chosen and not (joined and hdu in parts)):
+    for hdu in unused:
         outcome = "its orbit is used" if hdu is orbit else "not used, and no part of the series"
         table.remarks.append(
             Remark(f"extension {hdu.name}", outcome="warned of" if hdu in rivals else outcome)
         )
-    if "HISTORY" in chosen.header or "HISTORY" in hdus[0].header:
+    if history is not None:
         table.remarks.append(Remark("HISTORY", outcome="harmless, as a log of past steps"))
     if joined:
         table.note(f"{len(parts)} extensions '{chosen.name}' are joined.")
-    others = [hdu.name for hdu in rivals if not (joined and hdu in parts)]
-    archives.warn_of_others(table, chosen.name, others)
+    archives.warn_of_others(table, chosen.name, [hdu.name for hdu in unused if hdu in rivals])
     return table
 
 

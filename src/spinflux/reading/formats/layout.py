@@ -6,25 +6,13 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from spinflux.errors import InputError
-from spinflux.reading.formats.splitting import (
-    Dialect,
-    count_values,
-    filled,
-    fixed_widths,
-    likeliest_delimiter,
-)
-from spinflux.reading.roles.names import meaning
+from spinflux.reading.formats.cells import count_values, filled
+from spinflux.reading.formats.splitting import Dialect, fixed_widths, likeliest_delimiter
+from spinflux.reading.roles.names import count_known, meaning
 
-LONGEST_PREAMBLE = 2000
 SAMPLE = 100  # rows from which the layout is judged; all the others are then held to it
 RULER = re.compile(r"[-=+|:_`\s]{3,}")
 _OTHER_DIALECTS = (*map(Dialect, ",;|"), Dialect("\t", True), Dialect("  "), Dialect(" "))
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|[kmunµμ]?(s|sec|seconds|hz)|d|days?|h|yr|[bt]?m?jd(\W.*)?|utc?|%|m?crab|cgs"
-    r"|.*((?<![a-z])erg|count|ct\b|cts|ph\b|photon|kev).*|\d+ ?(%|σ|sigma).*|t[td]b?"
-    r"|[x×]? ?(1e|10[-+^⁻³]).*[a-z].*|m?W(/m2)?",
-    re.IGNORECASE,
-)
 
 
 @dataclass(frozen=True)
@@ -32,7 +20,10 @@ class Layout:
     dialect: Dialect
     names: list[str]
     first: int  # the index of the first line of numbers
+    rows: list[list[str]]  # the first of them
     header: int | None = None
+    fits: bool = False  # whether the header lines up with the rows
+    known: int = 0  # how many of its names mean something
     has_row_names: bool = False
 
     def splits(self, line: str) -> Iterator[list[str]]:
@@ -41,19 +32,6 @@ class Layout:
             r"(?i)^(columns?|fields|format|units) ?[:=] *", "", self.dialect.uncommented(line)
         )
         return (dialect.split(text) for dialect in (self.dialect, *_OTHER_DIALECTS))
-
-
-def are_units(cells: Sequence[str]) -> bool:
-    written = filled(cells)
-    likely = sum(len(cell) < 100 and _UNIT.fullmatch(cell) is not None for cell in written)
-    return not count_values(cells) and 2 * likely >= len(written) > 0
-
-
-def unit_words(line: str) -> list[str]:
-    """Whatever the delimiter. A power of ten, or a factor such as cm-2, joins its neighbour."""
-    word = r"[^\s,;|&\"]+"
-    scale, factors = r"(?:[x×]?(?:1e|10)\S* (?=[a-zA-Z]))?", r"(?: c?[ms]\^?[-⁻]\S+?\b)*"
-    return re.findall(rf"[(\[][^()\[\]]*[)\]]|{scale}{word}{factors}", line)
 
 
 def numbers_the_columns(line: str) -> bool:
@@ -65,10 +43,6 @@ def numbers_the_columns(line: str) -> bool:
     return len(numbers) > 1 + ("(" not in line) and numbers == [
         str(k + 1) for k in range(len(numbers))
     ]
-
-
-def count_known(cells: Sequence[str], wanted: Collection[str] = ()) -> int:
-    return sum(cell.lower() in wanted or meaning(cell).is_known for cell in cells)
 
 
 def _first_row(lines: Sequence[str], dialect: Dialect) -> int | None:
@@ -95,10 +69,9 @@ def _is_fragment(name: str) -> bool:
     return is_open or name.endswith((",", ";")) or name.startswith(("(", "["))
 
 
-def _lines_up(
-    names: list[str], rows: list[list[str]], dialect: Dialect, is_own_split: bool
-) -> bool:
+def _lines_up(names: list[str], layout: Layout, is_own_split: bool) -> bool:
     """Whether every cell stands under a name."""
+    dialect, rows = layout.dialect, layout.rows
     is_spaced = dialect.delimiter.startswith(" ") or not is_own_split
     if is_spaced and any(map(_is_fragment, names)):
         return False
@@ -117,9 +90,7 @@ def _lines_up(
     )
 
 
-def _with_header(
-    layout: Layout, lines: Sequence[str], rows: list[list[str]], wanted: Collection[str]
-) -> tuple[Layout, bool, int]:
+def _with_header(layout: Layout, lines: Sequence[str], wanted: Collection[str]) -> Layout:
     """Of the lines above the numbers, the one that most looks like their names."""
     dialect, found = layout.dialect, []
     for index, line in enumerate(lines[: layout.first]):
@@ -127,38 +98,35 @@ def _with_header(
         for order, names in enumerate(layout.splits(line) if line.strip() else ()):
             if len(filled(names)) < 2 or 2 * count_values(names) >= len(filled(names)):
                 continue
-            known, fits = count_known(names, wanted), _lines_up(names, rows, dialect, order == 0)
+            known, fits = count_known(names, wanted), _lines_up(names, layout, order == 0)
             fits = fits and not dialect.cuts_a_word(dialect.uncommented(line))
             plausible = 2 * known >= len(filled(names))
             # Prose may hold the words "time" and "rate" too, but seldom in the right number.
             if order > 0:
-                possible = fits and len(names) in map(len, rows) and (plausible or known > 2)
+                possible = fits and len(names) in map(len, layout.rows) and (plausible or known > 2)
             elif fits:
                 possible = known > 0 or not (is_comment or count_values(names))
             else:
-                possible = known > 0 and (
-                    dialect.delimiter != " " or (plausible and not is_comment)
-                )
+                possible = (plausible and not is_comment) if dialect.delimiter == " " else known > 0
             if possible:
                 plain = fits and not is_comment
                 found.append(((plain and known > 1, known, fits, plain, index, -order), names))
     if not found:
-        return layout, False, 0
+        return layout
     (_, known, fits, _, index, _), names = max(found)
-    return replace(layout, names=names, header=index), fits, known
+    return replace(layout, names=names, header=index, fits=fits, known=known)
 
 
-def _has_row_names(layout: Layout, header: str, rows: list[list[str]], first: str) -> bool:
+def _has_row_names(layout: Layout, lines: Sequence[str], first: str) -> bool:
     """R, and pandas when it prints, write a row's number with no name above it."""
-    if any(len(row) != len(layout.names) + 1 for row in rows):
+    if layout.header is None or any(len(row) != len(layout.names) + 1 for row in layout.rows):
         return False
-    counts = [row[0] for row in rows] in (
-        [str(k + one) for k in range(len(rows))] for one in (0, 1)
-    )
-    quoted = header.startswith('"') and first.startswith('"') and rows[0][0].isdigit()
+    header, labels = lines[layout.header], [row[0] for row in layout.rows]
+    counts = labels in ([str(k + one) for k in range(len(labels))] for one in (0, 1))
+    quoted = header.startswith('"') and first.startswith('"') and labels[0].isdigit()
     return quoted or (
         counts
-        and (len(rows) > 2 or header.startswith(" "))
+        and (len(labels) > 2 or header.startswith(" "))
         and count_known(layout.names[:1]) > 0
         and meaning(layout.names[0]).unit not in ("s", "d")
     )
@@ -201,19 +169,17 @@ def find_layout(lines: Sequence[str], path: str, wanted: Collection[str], delimi
     for dialect in _dialects(delimiter, lines[:first], body):
         rows = [dialect.split(line) for line in body]
         width = max(map(len, rows)) if delimiter == "\t" else len(rows[0])
-        numbered = Layout(dialect, [str(k + 1) for k in range(width)], first)
-        layout, fits, known = _with_header(numbered, lines, rows, wanted)
-        if layout.header is not None and _has_row_names(
-            layout, lines[layout.header], rows, body[0]
-        ):
+        numbered = Layout(dialect, [str(k + 1) for k in range(width)], first, rows)
+        layout = _with_header(numbered, lines, wanted)
+        if _has_row_names(layout, lines, body[0]):
             return replace(layout, names=["", *layout.names], has_row_names=True)
-        tried.append((layout, fits, known, rows))
-    most = max(known for _, _, known, _ in tried)
-    for layout, fits, known, _ in tried:
-        if fits and known >= min(most, 3):
+        tried.append(layout)
+    most = max(layout.known for layout in tried)
+    for layout in tried:
+        if layout.fits and layout.known >= min(most, 3):
             return layout
-    layout, _, _, rows = next(one for one in tried if one[0].dialect == plain)
-    if layout.header is not None and _is_astray(layout, rows):
+    layout = next(layout for layout in tried if layout.dialect == plain)
+    if layout.header is not None and _is_astray(layout):
         raise InputError(
             f"{path}, line {layout.header + 1}: the header does not line up with the cells below "
             "it. Put exactly one tab or comma between columns, or fill each blank cell with nan."
@@ -221,9 +187,9 @@ def find_layout(lines: Sequence[str], path: str, wanted: Collection[str], delimi
     return layout
 
 
-def _is_astray(layout: Layout, rows: list[list[str]]) -> bool:
+def _is_astray(layout: Layout) -> bool:
     """Of a header that lines up in no reading, unless it only leaves a column without a name."""
-    names = layout.names
+    names, rows = layout.names, layout.rows
     if layout.dialect.delimiter != "\t":
         return not layout.dialect.holds_blanks and any(map(_is_fragment, names))
     last = max(k for k, name in enumerate(names) if name)

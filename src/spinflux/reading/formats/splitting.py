@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import filterfalse, islice
 
-from spinflux.reading.formats.cells import MISSING, is_value
+from spinflux.reading.formats.cells import count_values, filled
 
 DELIMITERS = ("\t", ";", ",", "|", "&", " ")
 # A spreadsheet's #N/A or #DIV/0! is a cell, and starts no comment.
@@ -81,14 +81,6 @@ class Dialect:
         return any(" " not in line[start - 1 : start + 1].ljust(2) for start in self.starts[1:])
 
 
-def count_values(cells: Sequence[str]) -> int:
-    return sum(map(is_value, cells))
-
-
-def filled(cells: Sequence[str]) -> list[str]:
-    return [cell for cell in cells if cell.lower() not in MISSING]
-
-
 def likeliest_delimiter(lines: Sequence[str]) -> str:
     """The one that leaves the largest share of cells readable. Ties go to the earlier one."""
 
@@ -116,7 +108,6 @@ def fixed_widths(lines: Sequence[str]) -> Dialect | None:
 
 def with_quoted_breaks_joined(lines: list[str]) -> list[str]:
     """A cell's later lines move up to its first, and leave blank lines that keep the count."""
-    lines = list(lines)
     for k, line in enumerate(lines):
         opened = (
             '"' in line and line.count('"') % 2 and re.search(r'(^|[,;\t]) ?"([^"]|"")*$', line)

@@ -3,29 +3,39 @@
 import io
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
 from spinflux.reading.fetching import content
 from spinflux.reading.formats.bulk import Arrays, BulkParser
-from spinflux.reading.formats.cells import MISSING, is_number
-from spinflux.reading.formats.layout import (
-    LONGEST_PREAMBLE,
-    RULER,
-    SAMPLE,
-    Layout,
-    are_units,
-    count_known,
-    find_layout,
-    numbers_the_columns,
-    unit_words,
-)
-from spinflux.reading.formats.splitting import count_values, filled, with_quoted_breaks_joined
+from spinflux.reading.formats.cells import MISSING, count_values, filled, is_number
+from spinflux.reading.formats.layout import RULER, SAMPLE, Layout, find_layout, numbers_the_columns
+from spinflux.reading.formats.splitting import with_quoted_breaks_joined
 from spinflux.reading.formats.table import Column, Table, listed, texts
-from spinflux.reading.roles.names import meaning, unbracketed
+from spinflux.reading.roles.names import count_known, meaning, unbracketed
 
+LONGEST_PREAMBLE = 2000
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|[kmunµμ]?(s|sec|seconds|hz)|d|days?|h|yr|[bt]?m?jd(\W.*)?|utc?|%|m?crab|cgs"
+    r"|.*((?<![a-z])erg|count|ct\b|cts|ph\b|photon|kev).*|\d+ ?(%|σ|sigma).*|t[td]b?"
+    r"|[x×]? ?(1e|10[-+^⁻³]).*[a-z].*|m?W(/m2)?",
+    re.IGNORECASE,
+)
 _FOOTNOTE = re.compile(r'(?i)\s*"?(notes?\b|[*†‡]) ?\D')
+
+
+def _are_units(cells: Sequence[str]) -> bool:
+    written = filled(cells)
+    likely = sum(len(cell) < 100 and _UNIT.fullmatch(cell) is not None for cell in written)
+    return not count_values(cells) and 2 * likely >= len(written) > 0
+
+
+def _unit_words(line: str) -> list[str]:
+    """Whatever the delimiter. A power of ten, or a factor such as cm-2, joins its neighbour."""
+    word = r"[^\s,;|&\"]+"
+    scale, factors = r"(?:[x×]?(?:1e|10)\S* (?=[a-zA-Z]))?", r"(?: c?[ms]\^?[-⁻]\S+?\b)*"
+    return re.findall(rf"[(\[][^()\[\]]*[)\]]|{scale}{word}{factors}", line)
 
 
 class _Rows:
@@ -41,14 +51,14 @@ class _Rows:
     def _units_in(self, line: str) -> list[str] | None:
         """One for each column; or none, if they cannot be matched; or None, if it has no units."""
         width, dialect = self.width, self.dialect
-        splits, words = list(self.layout.splits(line)), unit_words(dialect.uncommented(line))
-        if not are_units(words) and (dialect.is_comment(line) or not are_units(splits[0])):
+        splits, words = list(self.layout.splits(line)), _unit_words(dialect.uncommented(line))
+        if not _are_units(words) and (dialect.is_comment(line) or not _are_units(splits[0])):
             return None
         if dialect.holds_blanks and len(own := splits[0]) > 1 and not any(own[width:]):
             splits.insert(0, own[:width] + [""] * (width - len(own)))
         for cells in (*splits, words):
             is_cut = any(cell.endswith((",", ";")) for cell in cells)
-            if len(cells) == width and are_units(cells) and not is_cut:
+            if len(cells) == width and _are_units(cells) and not is_cut:
                 return ["" if cell.lower() in MISSING else unbracketed(cell) for cell in cells]
         return []
 
@@ -73,7 +83,7 @@ class _Rows:
     def _is_upper_heading(self, cells: list[str]) -> bool:
         """A title fills the first cell alone, and prose leaves none blank."""
         lines_up = self.layout.header is not None and len(cells) == self.width
-        is_sparse = not all(cells) or are_units(cells)
+        is_sparse = not all(cells) or _are_units(cells)
         return lines_up and is_sparse and any(cells[1:]) and not count_values(cells)
 
     def _check_no_new_header(self, line: str, index: int) -> None:
@@ -82,7 +92,7 @@ class _Rows:
             is_header = count_known(names) >= max(2, 0.6 * len(names)) and not count_values(names)
             is_header = is_header and any(meaning(name).kind == "time" for name in names)
             is_full = len(cells) == self.width == len(names)
-            if is_header or (is_full and all(are_units([name]) for name in names)):
+            if is_header or (is_full and all(_are_units([name]) for name in names)):
                 if listed(names, 999).lower() == listed(filled(self.layout.names), 999).lower():
                     return
                 raise self.table.refusal(
@@ -94,11 +104,8 @@ class _Rows:
     def _row(self, line: str, index: int) -> list[str] | None:
         layout, table, text = self.layout, self.table, self.dialect.uncommented(line)
         is_remark, cells = self.dialect.is_comment(line), self.dialect.split(text)
-        if (
-            not any(cells)
-            or RULER.fullmatch(line)
-            or (words := " ".join(line.split())) in self.seen
-        ):
+        words = " ".join(line.split())
+        if not any(cells) or RULER.fullmatch(line) or words in self.seen:
             return None
         if index < layout.first:
             is_above = layout.header is None or index < layout.header

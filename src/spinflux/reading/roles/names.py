@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import lru_cache
 from statistics import NormalDist
 from typing import NamedTuple
@@ -59,24 +59,14 @@ _AFTER = [
     re.compile(form)
     for form in (f"{_ERROR}{_SIDE}?{_TAG}", _SIDE + _ERROR, "(?P<side>pos|neg|plus|minus)")
 ]
+_SYMBOLS = "s ms us ns ks h d yr Hz mHz uHz nHz Crab mCrab cgs dex mjd jd tjd"
 _SUFFIXES = {
-    **dict.fromkeys(["s", "sec", "seconds"], "s"),
-    **dict.fromkeys(["d", "day", "days"], "d"),
+    **{symbol.lower(): symbol for symbol in _SYMBOLS.split()},
+    **{"sec": "s", "seconds": "s", "msec": "ms", "day": "d", "days": "d", "utc": "", "iso": ""},
     **dict.fromkeys(["ergs", "ergs1", "ergpers"], "erg/s"),
     **dict.fromkeys(["ergcm2s", "ergscm2", "ergcm2s1", "ergs1cm2"], "erg/s/cm2"),
     **dict.fromkeys(["kevcm2s", "kevscm2"], "keV/cm2/s"),
     **dict.fromkeys(["cps", "ctss", "cts", "counts", "countss"], "count/s"),
-    **{
-        "ms": "ms",
-        "msec": "ms",
-        "hz": "Hz",
-        "mhz": "mHz",
-        "uhz": "uHz",
-        "crab": "Crab",
-        "mcrab": "mCrab",
-    },
-    **{"us": "us", "ns": "ns", "ks": "ks", "nhz": "nHz", "h": "h", "yr": "yr", "cgs": "cgs"},
-    **{"mjd": "mjd", "jd": "jd", "tjd": "tjd", "utc": "", "iso": "", "dex": "dex"},
 }
 _BAND = re.compile(
     r"(?<![\d.^e])(\d+(?:\.\d+)?) ?[-_]+ ?(\d+(?:\.\d+)?)[ _]?kev(?![a-z]| ?/| cm)", re.I
@@ -251,6 +241,10 @@ def meaning(name: str) -> Meaning:
     if found.kind == "time" and found.base.endswith("jd") and not found.is_error:
         units.append(found.base)
     return found._replace(unit=", ".join(filter(None, units)), label=found.label + band)
+
+
+def count_known(cells: Sequence[str], wanted: Collection[str] = ()) -> int:
+    return sum(cell.lower() in wanted or meaning(cell).is_known for cell in cells)
 
 
 def likeness(names: Sequence[str]) -> int:
