@@ -76,9 +76,9 @@ def has_origin(unit: str) -> bool:
     return (clock := clock_of(unit)) is not None and clock.zero is not None
 
 
-def _number(table: Table, key: str) -> float | None:
-    """A keyword, which may be split into an integer and a fraction, as TIMEZERI and TIMEZERF."""
-    keys = [key[:7] + "I", key[:7] + "F"] if key[:7] + "I" in table.keywords else [key]
+def _number(table: Table, key: str, stem: str = "") -> float | None:
+    """A keyword, which may be split into an integer and a fraction."""
+    keys = [stem + "I", stem + "F"] if stem + "I" in table.keywords else [key]
     if keys[0] not in table.keywords:
         return None
     try:
@@ -92,9 +92,9 @@ def has_reference(table: Table) -> bool:
 
 
 def _reference(table: Table) -> float | None:
-    if (mjd := _number(table, "MJDREF")) is not None:
+    if (mjd := _number(table, "MJDREF", "MJDREF")) is not None:
         return mjd
-    if (jd := _number(table, "JDREF")) is not None:
+    if (jd := _number(table, "JDREF", "JDREF")) is not None:
         return jd - JD_OF_MJD_ZERO
     return mjd_of(str(table.keyword("DATEREF", "")))
 
@@ -115,7 +115,7 @@ def header_clock(column: Column, own: Clock | None) -> Clock:
     table = column.table
     header = clock_of(str(table.keyword("TIMEUNIT") or "")) or own or Clock(1.0, None, "s")
     own, reference = own or header, _reference(table)
-    offset = _number(table, "TIMEZERO") or _number(table, "TIMEOFFS") or 0.0
+    offset = _number(table, "TIMEZERO", "TIMEZER") or _number(table, "TIMEOFFS") or 0.0
     # A barycentric correction includes the offset.
     days = 0.0 if column.name.lower() == "barytime" else offset * header.seconds / DAY
     if reference and header.seconds == DAY:

@@ -1,6 +1,5 @@
 """Excel workbooks, through openpyxl."""
 
-import datetime
 import io
 import re
 import zipfile
@@ -24,8 +23,6 @@ def _text(cell: Any, formula: Any) -> str:
     value = cell.value
     if value is None:  # a formula that no spreadsheet has computed yet must not pass for a blank
         return str(formula.value) if formula.data_type == "f" and cell.data_type == "n" else ""
-    if isinstance(value, datetime.date | datetime.time):
-        return value.isoformat()
     if isinstance(value, int | float) and "%" in cell.number_format:
         return f"{100 * value:.15g}%"
     return " ".join(str(value).split())

@@ -212,12 +212,9 @@ class Table:
         self.relabel()
 
     def add_remarks(self, text: str, column: Column | None = None, places: Any = ()) -> None:
-        last = self.remarks[-1] if self.remarks else None
-        if (
-            last
-            and last.column is column
-            and (_GOES_ON.search(last.text) or re.match(r"erg|sigma|conf", text))
-        ):
+        last = self.remarks[-1] if self.remarks else Remark("")
+        goes_on = _GOES_ON.search(last.text) or re.match(r"erg|sigma|conf", text)
+        if goes_on and last.text and last.column is column:
             text = f"{self.remarks.pop().text} {text}"
         sentences = _SENTENCE_END.split(" ".join(plain_signs(text).split()))
         self.remarks += [Remark(one[:2000], column, places) for one in sentences if one]

@@ -169,10 +169,8 @@ def _bounds_of(value: Column) -> list[Column]:
     ends: dict[bool, Column] = {}
     for column in value.table.columns:
         if column.is_free and (match := _BOUND.fullmatch(letters(column.name))):
-            subject, follows = (
-                match["before"] + match["after"],
-                column.index - value.index in (1, 2),
-            )
+            subject = match["before"] + match["after"]
+            follows = column.index - value.index in (1, 2)
             if meaning(subject).base == value.meaning.base if subject else follows:
                 ends.setdefault(not match["lower"], column)
     return [ends[False], ends[True]] if len(ends) == 2 else []

@@ -55,10 +55,8 @@ def _is_about(remark: Remark, choice: Choice, column: Column) -> bool:
     """Of a choice's value, or of an error apart from that value."""
     text, of_errors = remark.text, re.search(r"(?i)\b(err|uncert|varian|FWHM)", remark.text)
     named = [remark.column] if remark.column else words.subjects(column.table, text)
-    if not remark.column and re.search(
-        rf"(?i)\b{choice.role[:5]}", text
-    ):  # whatever its column is called
-        named.append(choice.value)
+    if not remark.column and re.search(rf"(?i)\b{choice.role[:5]}", text):
+        named.append(choice.value)  # whatever its column is called
     general = r"(?i)^\W*(all|values|units?|scale)" + r"|\berg|crab" * (choice.series == "flux")
     is_of_value = choice.value in named or (not named and re.search(general, text))
     if is_of_value and (not of_errors or words.WITH_ERRORS.search(text)):

@@ -31,7 +31,7 @@ _INSTRUMENT = re.compile("inst(r|rument)?|telescope|mission|observatory|sat(elli
 
 def truth(column: Column) -> Mask:
     found = np.zeros(len(column.cells), bool)
-    for word in set(column.distinct()) - NO:
+    for word in sorted(set(column.distinct()) - NO):
         rows = column.says(word)
         column.require(~rows | (word in YES), "'{}' is neither yes nor no. Write 1 or 0.")
         found |= rows

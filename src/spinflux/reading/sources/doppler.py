@@ -69,13 +69,11 @@ def _keys_that_matter(data: Observations, settings: SourceSettings) -> Iterator[
     for path, epoch, key, size, power in settings.orbit_unmodelled:
         shift = size * np.abs(data.mjd[data.has_period] - epoch).max() ** power
         if shift > MATTERS * precision:
-            yield (
-                warning(
-                    path,
-                    f"{key} is not modelled, and would shift the spin by about "
-                    f"{shift / precision:.2g} times its errors. Give an orbit whose epoch lies "
-                    "within the data, and that needs no such term.",
-                )
+            yield warning(
+                path,
+                f"{key} is not modelled, and would shift the spin by about "
+                f"{shift / precision:.2g} times its errors. Give an orbit whose epoch lies "
+                "within the data, and that needs no such term.",
             )
 
 

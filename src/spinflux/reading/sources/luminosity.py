@@ -40,6 +40,11 @@ def _stated(settings: SourceSettings, first: SourceFile) -> dict[str, float]:
     return found
 
 
+def _conversion_share(conversion: float, error: float | None) -> float:
+    """Its fractional error."""
+    return USUAL_ERRORS["conversion"] if error is None else error / conversion
+
+
 def _against_the_first(own: SourceFile, instrument: Instrument, first: float | None) -> Instrument:
     _check_conversion(own.conversion, instrument)
     if own.conversion is None and own.conversion_err is not None:
@@ -51,11 +56,7 @@ def _against_the_first(own: SourceFile, instrument: Instrument, first: float | N
             f"{own.file} has a `conversion`, and the first light curve has none. List the one "
             "whose conversion you know first."
         )
-    error = (
-        USUAL_ERRORS["conversion"]
-        if own.conversion_err is None
-        else own.conversion_err / own.conversion
-    )
+    error = _conversion_share(own.conversion, own.conversion_err)
     return instrument._replace(conversion_ratio=own.conversion / first, conversion_ratio_err=error)
 
 
@@ -100,12 +101,9 @@ def with_propeller(data: Observations, settings: SourceSettings) -> Observations
         )
     if error is not None and error >= luminosity:
         raise InputError("`propeller_luminosity_err` is as large as its value. Give it in erg/s.")
-    stated, share = (
-        data.calibration,
-        data.propeller_luminosity_err if error is None else error / luminosity,
-    )
+    share = data.propeller_luminosity_err if error is None else error / luminosity
     # It was seldom measured in the light curve's own band.
-    if "conversion" in stated:
-        usual = USUAL_ERRORS["conversion"] * stated["conversion"]
-        share = np.hypot(share, stated.get("conversion_err", usual) / stated["conversion"])
+    if conversion := data.calibration.get("conversion"):
+        band = _conversion_share(conversion, data.calibration.get("conversion_err"))
+        share = np.hypot(share, band)
     return replace(data, propeller_luminosity=luminosity, propeller_luminosity_err=float(share))

@@ -42,15 +42,15 @@ def within(data: Observations, ranges: Sequence[Sequence[float]]) -> Observation
     if backwards := [pair for pair in ranges if pair[0] > pair[1]]:
         raise InputError(f"`ranges` holds {backwards[0]}. Put the earlier time first.")
     time = clock(data)
-    keep = np.any([(time >= start) & (time <= stop) for start, stop in ranges], axis=0)
-    if not keep.any():
+    inside = [(time >= start) & (time <= stop) for start, stop in ranges]
+    if not (keep := np.any(inside, axis=0)).any():
         raise InputError(
             f"`ranges` leaves no data; they run from {time[0]:.10g} to {time[-1]:.10g}. Widen it."
         )
     slips = (
         Note(SLIP, "", f"`ranges` holds [{start:.10g}, {stop:.10g}], which has no row. Check it.")
-        for start, stop in ranges
-        if not ((time >= start) & (time <= stop)).any()
+        for (start, stop), own in zip(ranges, inside, strict=True)
+        if not own.any()
     )
     return data.rows(keep).noting(f"`ranges` keeps {keep.sum()} of {len(keep)} rows.", *slips)
 
@@ -69,9 +69,7 @@ def segmented(data: Observations, segments: Sequence[Sequence[float]]) -> Observ
                     f"{time[data.has(series)][-1]:.10g}. It needs 2 or more; widen or remove it."
                 )
     unit = DAY if data.dated else 1.0
-    data = replace(
-        data, segments=tuple((a * unit, b * unit) for a, b in sorted(map(tuple, segments)))
-    )
+    data = replace(data, segments=tuple(sorted((a * unit, b * unit) for a, b in segments)))
     return data.rows(keep).noting(f"`segments` keeps {keep.sum()} of {len(keep)} rows.")
 
 

@@ -1,7 +1,6 @@
 """A chosen column's values, errors and limits, whatever their notation, in one unit."""
 
 import re
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -77,18 +76,14 @@ def scatter(time: Array, values: Array) -> float | None:
     return size if size > 1e-14 * np.abs(values).max() else None  # more than rounding
 
 
-@dataclass
 class ErrorReader:
     """Errors as standard deviations: from the table, from `errors`, or from the scatter."""
 
-    quantity: Quantity
-    values: Array  # linear, and in the unit `to`
-    unit: str  # the values' own
-    to: str
-
-    def __post_init__(self) -> None:
-        self.column, self.table = self.quantity.column, self.quantity.table
-        self.given = self.quantity.options.unit(f"{self.quantity.role}_err")
+    def __init__(self, quantity: Quantity, values: Array, unit: str, to: str) -> None:
+        """The values are linear and in the unit `to`; `unit` is the one they were written in."""
+        self.quantity, self.values, self.unit, self.to = quantity, values, unit, to
+        self.column, self.table = quantity.column, quantity.table
+        self.given = quantity.options.unit(f"{quantity.role}_err")
 
     def _in_sigmas(self, errors: Array, column: Column) -> Array:
         stated = (split_level(self.given)[1], split_level(column.unit)[1], self.quantity.level)
