@@ -187,6 +187,19 @@ def test_a_cell_that_is_struck_out_is_warned_of(read):
     assert "row 4" in warning and "struck out" in warning
 
 
+@pytest.mark.parametrize(("sheet", "row"), [("spin", 4), ("spin", 40), ("notes", 4)])
+def test_only_a_hidden_row_of_data_is_warned_of(read, sheet, row):
+    shown = workbook(notes=[["Observed in 2019"]], spin=SHEET)
+    book = openpyxl.load_workbook(io.BytesIO(shown))
+    book[sheet].row_dimensions[row].hidden = True
+    book.save(stream := io.BytesIO())
+    data = read(stream.getvalue())
+    assert np.array_equal(data.period, read(shown).period)
+    warnings = [note.text for note in data.notes if note.is_warning]
+    expected = ["hidden rows are read too, on row 4. Delete any that are bad."]
+    assert warnings == (expected if (sheet, row) == ("spin", 4) else [])
+
+
 def test_a_large_ecsv_keeps_its_units_and_keywords(tmp_path, monkeypatch):
     monkeypatch.setattr("spinflux.reading.fetching.content.BLOCK", 9000)
     table = Table({"time": np.arange(999.0), "P": [5.5] * 999}, units=["h", "ms"])

@@ -6,16 +6,18 @@ import zipfile
 from collections.abc import Collection, Iterator
 from typing import Any
 
+import numpy as np
 import openpyxl
 
 from spinflux.errors import InputError
 from spinflux.reading.fetching.content import check_rows
 from spinflux.reading.formats.archives import parsing
-from spinflux.reading.formats.grids import read_grid
+from spinflux.reading.formats.grids import Grid, read_grid
 from spinflux.reading.formats.table import MOST_COLUMNS, Table, listed
 from spinflux.reading.roles.names import likeness
 
 MOST_UNPACKED = 50_000_000  # bytes; some 200,000 rows
+_HIDDEN_ROW = re.compile(rb'row [^<>]{0,300}hidden="(1|true)"')
 _SUPERSCRIPT = re.compile(rb'vertAlign val="superscript"(?:(?!</r>).){0,400}?<(?:\w+:)?t\b[^>]*>')
 
 
@@ -39,8 +41,14 @@ def _rows(values: Any, formulas: Any, path: str) -> Iterator[list[str]]:
         yield cells[: max((k + 1 for k, cell in enumerate(cells) if cell), default=0)]
 
 
-def _as_openpyxl_reads(archive: zipfile.ZipFile) -> bytes:
-    """It knows no Strict Open XML, and would read a superscript 10³ as 103."""
+def _unpacked(content: bytes, path: str) -> bytes:
+    """For openpyxl, which knows no Strict Open XML, and would read a superscript 10³ as 103."""
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    if sum(part.file_size for part in archive.filelist) > MOST_UNPACKED:
+        raise InputError(
+            f"{path}: larger, unpacked, than the limit of {MOST_UNPACKED // 10**6} MB for a "
+            "workbook. Save the table as CSV."
+        )
     with zipfile.ZipFile(stream := io.BytesIO(), "w") as plain:
         for name in archive.namelist():
             part = _SUPERSCRIPT.sub(rb"\g<0>^", archive.read(name))
@@ -51,14 +59,7 @@ def _as_openpyxl_reads(archive: zipfile.ZipFile) -> bytes:
     return stream.getvalue()
 
 
-def _sheets(content: bytes, path: str) -> dict[str, list[list[str]]]:
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    if sum(part.file_size for part in archive.filelist) > MOST_UNPACKED:
-        raise InputError(
-            f"{path}: larger, unpacked, than the limit of {MOST_UNPACKED // 10**6} MB for a "
-            "workbook. Save the table as CSV."
-        )
-    content = _as_openpyxl_reads(archive)
+def _sheets(content: bytes, path: str) -> dict[str, Grid]:
     books = [
         openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=computed).worksheets
         for computed in (True, False)
@@ -66,9 +67,8 @@ def _sheets(content: bytes, path: str) -> dict[str, list[list[str]]]:
     return {own.title: list(_rows(own, twin, path)) for own, twin in zip(*books, strict=True)}
 
 
-def _comments(content: bytes, title: str, grid: list[list[str]]) -> Iterator[str]:
+def _comments(sheet: Any, grid: Grid) -> Iterator[str]:
     """Those that are pinned to cells become footnotes."""
-    sheet = openpyxl.load_workbook(io.BytesIO(content))[title]
     for row, cells in zip(grid, sheet.iter_rows(max_col=max(map(len, grid))), strict=False):
         for k, cell in ((k, cell) for k, cell in enumerate(cells[: len(row)]) if cell.comment):
             row[k] += f"[^{cell.coordinate}]"
@@ -77,6 +77,7 @@ def _comments(content: bytes, title: str, grid: list[list[str]]) -> Iterator[str
 
 def read_workbook(content: bytes, path: str, wanted: Collection[str]) -> Table:
     with parsing(path, "the workbook is cut off or damaged. Save it again, or as CSV."):
+        content = _unpacked(content, path)
         sheets = {name: rows for name, rows in _sheets(content, path).items() if any(rows)}
 
     def has_header(name: str) -> bool:
@@ -91,10 +92,16 @@ def read_workbook(content: bytes, path: str, wanted: Collection[str]) -> Table:
     grid = sheets.pop(likely[0])
     # Another sheet may be the table's legend.
     prose = [" ".join(row) for rows in sheets.values() for row in rows[:100]]
-    with parsing(path, "its comments cannot be read. Save the table as CSV."):
-        prose += _comments(content, likely[0], grid) if b"xl/comments" in content else ()
+    hidden = []
+    if b"xl/comments" in content or _HIDDEN_ROW.search(content):  # only a slow, full load has them
+        with parsing(path, "its comments or hidden rows cannot be read. Save the table as CSV."):
+            sheet = openpyxl.load_workbook(io.BytesIO(content))[likely[0]]
+            prose += _comments(sheet, grid)
+            hidden = [number for number, row in sheet.row_dimensions.items() if row.hidden]
     table = read_grid(grid, path, wanted, prose)
     table.place = "row"
+    if (rows := np.isin(table.places, hidden)).any():
+        table.warn(f"hidden rows are read too, on {table.where(rows)}. Delete any that are bad.")
     if sheets:
         table.note(f"sheets not used: {listed(sheets)}.")
     return table
