@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pytest
 
 import spinflux
@@ -222,3 +223,9 @@ def test_the_notes_say_which_column_became_what(read):
         "period = 'P (ms)' (ms) ± 'e_P'.",
         "columns not used: HR.",
     ]
+
+
+@pytest.mark.parametrize(("name", "value"), [("log Lx", 37), ("ln Lx", np.log(1e37))])
+def test_a_stated_error_in_dex_is_decimal_whatever_the_base_of_the_column(read, name, value):
+    data = read(f"MJD,{name} (erg/s)\n58000,{value}\n", errors={"luminosity": "0.1 dex"})
+    assert data.flux_err / data.flux == pytest.approx(0.1 * np.log(10))

@@ -171,7 +171,7 @@ class ErrorReader:
             )
         size, own = float(match[1]), match[2]
         if own in ("%", "dex") or (quantity.log and not own):
-            return np.abs(self.values) * size * (0.01 if own == "%" else quantity.log or LN_10)
+            return np.abs(self.values) * size * {"%": 0.01, "dex": LN_10, "": quantity.log}[own]
         if quantity.choice.series == "spin" and role != quantity.role:  # σ(1/x) = σ(x) / x²
             return size * quantity.scale(self.column, own or CGS[role], CGS[role]) * self.values**2
         return size * quantity.scale(self.column, own or self.unit, self.to)
