@@ -67,7 +67,7 @@ def test_a_time_scale_in_seconds_is_named_as_a_slip(name):
 def test_they_are_on_by_default_and_can_each_be_switched_off():
     likelihood = Likelihood(outburst().observations, "ho")
     usual, exact = (complete_priors(likelihood, {}, on).priors for on in (True, False))
-    assert usual.keys() - exact.keys() == {*ALLOWED, "period_err_scale"}
+    assert usual.keys() - exact.keys() == {*ALLOWED, "period_err_scale", "period_wild_share"}
     assert (usual["tau_wander"].b, usual["mu"].a) == (100, pytest.approx(9.4e28, rel=0.01))
     assert (exact["tau_wander"].b, exact["rms_wander"].b, exact["mu"].a) == (12, 3, 1e25)
     for name in ALLOWED:

@@ -42,9 +42,8 @@ def complete_priors(
         for name, parameter in known.items()
         if parameter.fitted_by_default(setting, named) and (allowances or not parameter.allowance)
     ]
-    written = {
-        n: p for n, p in (dict.fromkeys(wanted, FREE) | dict(given)).items() if p is not None
-    }
+    usual = {name: known[name].usual for name in wanted}
+    written = {name: p for name, p in (usual | dict(given)).items() if p is not None}
     likelihood.check(written)
     for name in [name for name, prior in written.items() if isinstance(prior, str)]:
         if written[name] == FREE:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
+from scipy.stats import median_abs_deviation
 
 from spinflux.arrays import Array
 from spinflux.inference.target import Target
@@ -27,25 +28,39 @@ LENGTHS = np.array([0.25, 1, 4, 16, 0.25, 1, 4, 1])
 DAMPINGS = np.array([0, 0, 0, 0, 0.03, 0.03, 0.03, 1])
 NUDGE, NUDGES = 0.05, (2e-4, 2e-2)  # for a slope: in widths of the posterior, and of the prior
 FARTHEST = 7.0
+HOP, HIGHER = (0.7, 1.6), 3.0  # in widths of the prior; in ln L, for a summit to count as new
+# Summits of more than this unlikeness explain the data in different ways. One is a rival of the
+# best if it is lower by at most so many times theirs, and by at most so much.
+UNLIKE, RIVAL, FARTHEST_RIVAL = 8.0, 3.0, 50.0
+MOST_CAMPS = 10
 
 
 class Summits(NamedTuple):
     """Where the hopeful climbers have ended."""
 
     scores: Array
-    log_likelihood: Array
+    running: Array  # ln L after each piece
     precision: Array  # of the posterior there
+
+    @property
+    def log_likelihood(self) -> Array:
+        return self.running[:, -1]
 
     @property
     def cube(self) -> Array:
         return _in_cube(self.scores)
 
     @property
-    def log_evidence(self) -> float:
+    def log_evidences(self) -> Array:
         """By Laplace's approximation."""
         log_prior = -0.5 * np.sum(self.scores**2, axis=1)
-        each = self.log_likelihood + log_prior - 0.5 * np.linalg.slogdet(self.precision)[1]
-        return float(each.max())
+        return self.log_likelihood + log_prior - 0.5 * np.linalg.slogdet(self.precision)[1]
+
+    def unlikeness(self, other: int) -> Array:
+        """The standard error of each one's ln L less that other's, from the pieces (Vuong 1989)."""
+        pieces = np.diff(self.running - self.running[other], prepend=0)
+        # A robust one, for two summits that differ over one event are not two explanations.
+        return median_abs_deviation(pieces, axis=1, scale="normal") * np.sqrt(pieces.shape[1])
 
     def surroundings(self, count: int, rng: np.random.Generator) -> Array:
         """Points of the cube from a Gaussian about each."""
@@ -112,23 +127,49 @@ class _Climbers:
         self.nudge[who] = (NUDGE / np.sqrt(stiffness + 1)).clip(*NUDGES)
 
 
+def _ascend(target: Target, starts: Array, best: float, rng: np.random.Generator) -> Summits:
+    """`best` is the highest ln L that earlier climbers have reached."""
+    climbers, heights = _Climbers(target, starts, rng), [np.full(len(starts), -np.inf)] * RECENT
+    for _ in range(MOST_STEPS):
+        heights.append(climbers.height)
+        with np.errstate(invalid="ignore"):  # of one that cannot leave an impossible place
+            gain, now = heights[-1] - heights[-1 - RECENT], climbers.running[:, -1]
+            has_hope = now + PATIENCE * gain > max(now.max(), best) - HOPELESS
+        if not (is_climbing := (gain > ARRIVED) & has_hope).any():
+            break
+        climbers.step(np.flatnonzero(is_climbing))
+    # A wall's slope can be so steep that rounding would spoil the rest.
+    precision = climbers.curvature * (1 + 1e-10 * (unit := np.eye(target.dimensions))) + unit
+    possible = np.isfinite(climbers.running[:, -1])
+    return Summits(climbers.scores[possible], climbers.running[possible], precision[possible])
+
+
+def _hops(summit: Array, rng: np.random.Generator) -> Array:
+    """One for each axis, to the other side of that axis's prior."""
+    across = -np.copysign(rng.uniform(*HOP, len(summit)), summit)
+    return np.where(np.eye(len(summit), dtype=bool), across, summit)
+
+
+def _next_camp(found: Summits, camps: Sequence[int]) -> int | None:
+    """The highest summit that may lead to the best, and is new or beats its like among `camps`."""
+    log_l = found.log_likelihood
+    top = int(log_l.argmax())
+    is_worth = log_l[top] - log_l <= np.minimum(RIVAL * found.unlikeness(top), FARTHEST_RIVAL)
+    for camp in camps:
+        is_worth &= (found.unlikeness(camp) > UNLIKE) | (log_l > log_l[camp] + HIGHER)
+    return int(np.where(is_worth, log_l, -np.inf).argmax()) if is_worth.any() else None
+
+
 def climb(
     target: Target, axes: Sequence[int], count: int, rng: np.random.Generator
 ) -> Summits | None:
     """`axes` are those along which a mode may hide. None, if no climber could start."""
     if not len(starts := _starts(target, axes, count, rng)):
         return None
-    climbers, heights = _Climbers(target, starts, rng), [np.full(len(starts), -np.inf)] * RECENT
-    for _ in range(MOST_STEPS):
-        heights.append(climbers.height)
-        with np.errstate(invalid="ignore"):  # of one that cannot leave an impossible place
-            gain, now = heights[-1] - heights[-1 - RECENT], climbers.running[:, -1]
-        is_climbing = (gain > ARRIVED) & (now + PATIENCE * gain > now.max() - HOPELESS)
-        if not is_climbing.any():
-            break
-        climbers.step(np.flatnonzero(is_climbing))
-    log_l = climbers.running[:, -1]
-    kept = log_l > log_l.max() - HOPELESS
-    # A wall's slope can be so steep that rounding would spoil the rest.
-    precision = climbers.curvature * (1 + 1e-10 * (unit := np.eye(target.dimensions))) + unit
-    return Summits(climbers.scores[kept], log_l[kept], precision[kept])
+    found, camps = _ascend(target, starts, -np.inf, rng), list[int]()
+    while len(camps) < MOST_CAMPS and (camp := _next_camp(found, camps)) is not None:
+        camps.append(camp)
+        more = _ascend(target, _hops(found.scores[camp], rng), found.log_likelihood[camp], rng)
+        found = Summits(*map(np.concatenate, zip(found, more, strict=True)))
+    high, weighty = (x > x.max() - HOPELESS for x in (found.log_likelihood, found.log_evidences))
+    return Summits(*(column[high | weighty] for column in found))

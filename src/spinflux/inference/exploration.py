@@ -35,7 +35,8 @@ def explore_by_climbing(
     if (summits := climb(target, scouted.fine, count, rng)) is None:
         return None
     log_l, around = summits.log_likelihood, summits.surroundings(SURROUNDINGS, rng)
-    own = WeightedSamples(summits.cube, log_l, normalized(0 * log_l), summits.log_evidence, np.inf)
+    evidence = float(summits.log_evidences.max())
+    own = WeightedSamples(summits.cube, log_l, normalized(0 * log_l), evidence, np.inf)
     unknown = np.full(len(around), -np.inf)  # to evaluate them would teach little
     return Exploration(own, around, unknown, np.full(len(around), 1 / len(around)), False)
 

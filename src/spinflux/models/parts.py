@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple, Protocol
 
 from spinflux.arrays import Value, Values
 from spinflux.inference.cube import Coupling
-from spinflux.inference.priors import Prior, Written
+from spinflux.inference.priors import FREE, Prior, Written
 from spinflux.observations import Observations
 from spinflux.quantities import Quantity
 from spinflux.star import Star, dipole_moment
@@ -143,6 +143,7 @@ class Parameter:
     replaced_by: tuple[str, ...] = ()  # parameters that may be given in its place
     # Whether a fit takes an optional one although its name is not among those given.
     fitted_by_default: Callable[[Setting, Collection[str]], bool] = never
+    usual: Written = FREE  # how it takes it then: under that prior, or as a constant
     # Its value in a synthetic source that does not state it.
     truth: Callable[[Start, Values], float | None] = lambda start, others: None
     shown_by: tuple[str, ...] = ()  # the series without which it cannot be measured

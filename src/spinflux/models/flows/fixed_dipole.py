@@ -104,7 +104,7 @@ def _moments(setting: Setting) -> Written:
 
 class FixedDipole(FluxFed):
     parts = (*FluxFed.parts, FluxScatter(), *ALLOWANCES, PropellerOnset())
-    usual_allowances = (NOISE.name, "period_err_scale")
+    usual_allowances = (NOISE.name, "period_err_scale", "period_wild_share")
     has_fixed_moment = True
 
     def __init__(self, law: Law, disk: Disk, xi: Written) -> None:

@@ -3,10 +3,11 @@
 A wild reading has a Cauchy distribution about the prediction, WIDTH times as wide as its error.
 """
 
-from collections.abc import Iterator
+import functools
+from collections.abc import Collection, Iterator
 
 from spinflux.arrays import Values
-from spinflux.models.parts import Files, Parameter
+from spinflux.models.parts import Files, Parameter, Setting
 from spinflux.models.scales import between
 from spinflux.models.terms.base import Response, Term
 from spinflux.observations import SERIES
@@ -14,6 +15,11 @@ from spinflux.quantities import Quantity
 
 WIDTH = 10.0
 HEAVY_TAILS = {f"{series}_wild_share": 0.02 for series in SERIES}  # what `heavy_tails` stands for
+USUAL_SHARE = 0.002  # without it, a few wild timings among thousands make ln L jagged
+
+
+def _by_default(name: str, setting: Setting, given: Collection[str]) -> bool:
+    return setting.is_usual(name)
 
 
 class WildPoints(Term):
@@ -21,7 +27,14 @@ class WildPoints(Term):
         for series, name in zip(SERIES, HEAVY_TAILS, strict=True):
             symbol, meaning = f"w_{series[0].upper()}", f"share of wild {series} readings"
             own = Quantity(name, symbol, "", meaning, "share")
-            yield Parameter(own, lambda _: between(0.001, 0.2), nuisance=True, incidental=True)
+            yield Parameter(
+                own,
+                lambda _: between(0.001, 0.2),
+                fitted_by_default=functools.partial(_by_default, name),
+                usual=USUAL_SHARE,
+                nuisance=True,
+                incidental=True,
+            )
 
     def respond(self, series: str, response: Response, values: Values, row: Values) -> Response:
         return response._replace(wild_share=values.get(f"{series}_wild_share", response.wild_share))
