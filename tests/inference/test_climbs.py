@@ -8,6 +8,7 @@ from scipy.special import ndtri
 import spinflux
 from spinflux.filters.likelihood import Likelihood
 from spinflux.fitting import priors
+from spinflux.inference import climbs
 from spinflux.inference.checkpoint import Checkpoint
 from spinflux.inference.climbs import climb
 from spinflux.inference.cube import Cube
@@ -45,6 +46,34 @@ def test_climbers_reach_the_peak_and_spread_where_the_data_are_blind():
     around_them = 2 * summits.surroundings(200, np.random.default_rng(2))[:, :3] - 1
     widths = np.sqrt(np.linalg.inv(PRECISION).diagonal())
     np.testing.assert_allclose(around_them.std(axis=0), widths, rtol=0.5)
+
+
+@pytest.mark.parametrize("hops", [True, False])
+def test_hops_find_a_mode_that_no_fresh_climber_reaches(monkeypatch, hops):
+    """Every climber starts where `d` is negative, and no slope leads to its better half."""
+
+    def running(values, count, rough, pieces):
+        share = np.arange(1, pieces + 1) / pieces
+        bonus = 30 * (values["d"] > 0) - 100 * (np.abs(values["d"]) - 0.7) ** 2
+        return regression(False).likelihood(values, count, rough, pieces) + np.outer(bonus, share)
+
+    def starts(target, axes, count, rng):
+        return np.column_stack([rng.standard_normal((count, 3)), np.full(count, -1.0)])
+
+    monkeypatch.setattr(climbs, "_starts", starts)
+    monkeypatch.setattr(climbs, "MOST_CAMPS", climbs.MOST_CAMPS * hops)
+    target = Target(running, regression(False).cube, ROWS)
+    summits = climb(target, [0], 8, np.random.default_rng(1))
+    assert (summits.cube[summits.log_likelihood.argmax(), 3] > 0.5) == hops
+
+
+def test_a_rival_is_hopped_from_but_a_lower_copy_of_the_best_is_not():
+    pieces = np.random.default_rng(3).standard_normal((2, 64))
+    pieces -= pieces.mean(axis=1, keepdims=True)
+    best, copy, rival, lost = 0 * pieces[0], 0.3 * pieces[0] - 0.05, 2 * pieces[1] - 0.4, -2
+    running = np.cumsum([copy, best, rival, rival + lost], axis=1)
+    found = climbs.Summits(np.zeros((4, 2)), running, np.zeros((4, 2, 2)))
+    assert [climbs._next_camp(found, camps) for camps in ([], [1], [1, 2])] == [1, 2, None]
 
 
 @pytest.mark.parametrize("modes", [1, 2])

@@ -24,6 +24,7 @@ from spinflux.inference.checkpoint import Checkpoint, fingerprint
 from spinflux.inference.cube import Cube
 from spinflux.inference.posterior import Posterior, expected_seconds, sample_posterior
 from spinflux.inference.samples import Progress
+from spinflux.inference.scout import Axes
 from spinflux.inference.settings import sampler_settings
 from spinflux.inference.target import Target
 from spinflux.models import Model, model_file
@@ -107,8 +108,8 @@ def check_fit(data: Observations, settings: FitSettings) -> None:
     outlook(likelihood, settings)
 
 
-def _announce(target: Target, settings: FitSettings, name: str) -> None:
-    if (seconds := expected_seconds(target, settings.sampler)) > LONG_FIT:
+def _announce(target: Target, settings: FitSettings, axes: Axes, name: str) -> None:
+    if (seconds := expected_seconds(target, settings.sampler, axes)) > LONG_FIT:
         logging.getLogger("spinflux").warning(
             f"{name}: this fit will take about {seconds / 60:.0f} min, or several times that if "
             "its explorations disagree."
@@ -151,8 +152,8 @@ def run_fit(
 
     def sampled(cube: Cube, saved: Checkpoint) -> Posterior:
         target = Target(likelihood.running, cube, len(likelihood.schedule.time))
-        _announce(target, settings, data.name)
         report, axes = progress or (lambda *_: None), scouted_axes(likelihood, cube)
+        _announce(target, settings, axes, data.name)
         return sample_posterior(target, settings.sampler, settings.seed, saved, report, axes)
 
     # A threaded BLAS is slower on such small matrices, and its sums depend on the thread count.

@@ -1,4 +1,4 @@
-"""Find the modes of a long history by Newton's method, for a fifth of a nested run's calls.
+"""Find the modes of a long history by Newton's method, for a fraction of a nested run's calls.
 
 The pieces of a long history each add their own slope to ln L. The scatter of those slopes is the
 curvature (Berndt, Hall, Hall & Hausman 1974), so a step costs only one call for each dimension.
@@ -6,6 +6,9 @@ curvature (Berndt, Hall, Hall & Hausman 1974), so a step costs only one call for
 The climbs are made in the cube's normal scores, where the prior is a unit Gaussian. Each climber
 has that prior centred on a draw of its own (Oliver, He & Reynolds 1996). So they end where the data
 put them, and otherwise spread along the ridges and plateaus as the posterior does.
+
+Few climbers reach a narrow mode from afar. So more start from a camp, which is the best summit or
+a rival that explains the data in another way, each with one coordinate changed.
 """
 
 from collections.abc import Sequence
@@ -28,7 +31,8 @@ LENGTHS = np.array([0.25, 1, 4, 16, 0.25, 1, 4, 1])
 DAMPINGS = np.array([0, 0, 0, 0, 0.03, 0.03, 0.03, 1])
 NUDGE, NUDGES = 0.05, (2e-4, 2e-2)  # for a slope: in widths of the posterior, and of the prior
 FARTHEST = 7.0
-HOP, HIGHER = (0.7, 1.6), 3.0  # in widths of the prior; in ln L, for a summit to count as new
+HOP = (0.7, 1.6)  # in widths of the prior, past its middle
+HIGHER, SURPRISE = 3.0, 6.0  # gains in ln L that call for more hops, and for more fresh climbers
 # Summits of more than this unlikeness explain the data in different ways. One is a rival of the
 # best if it is lower by at most so many times theirs, and by at most so much.
 UNLIKE, RIVAL, FARTHEST_RIVAL = 8.0, 3.0, 50.0
@@ -55,6 +59,9 @@ class Summits(NamedTuple):
         """By Laplace's approximation."""
         log_prior = -0.5 * np.sum(self.scores**2, axis=1)
         return self.log_likelihood + log_prior - 0.5 * np.linalg.slogdet(self.precision)[1]
+
+    def joined(self, other: "Summits") -> "Summits":
+        return Summits(*map(np.concatenate, zip(self, other, strict=True)))
 
     def unlikeness(self, other: int) -> Array:
         """The standard error of each one's ln L less that other's, from the pieces (Vuong 1989)."""
@@ -134,7 +141,7 @@ def _ascend(target: Target, starts: Array, best: float, rng: np.random.Generator
         heights.append(climbers.height)
         with np.errstate(invalid="ignore"):  # of one that cannot leave an impossible place
             gain, now = heights[-1] - heights[-1 - RECENT], climbers.running[:, -1]
-            has_hope = now + PATIENCE * gain > max(now.max(), best) - HOPELESS
+            has_hope = now + PATIENCE * gain > now.max(initial=best) - HOPELESS
         if not (is_climbing := (gain > ARRIVED) & has_hope).any():
             break
         climbers.step(np.flatnonzero(is_climbing))
@@ -169,7 +176,9 @@ def climb(
     found, camps = _ascend(target, starts, -np.inf, rng), list[int]()
     while len(camps) < MOST_CAMPS and (camp := _next_camp(found, camps)) is not None:
         camps.append(camp)
-        more = _ascend(target, _hops(found.scores[camp], rng), found.log_likelihood[camp], rng)
-        found = Summits(*map(np.concatenate, zip(found, more, strict=True)))
+        best, start = found.log_likelihood.max(), found.log_likelihood[camp]
+        found = found.joined(_ascend(target, _hops(found.scores[camp], rng), start, rng))
+        if found.log_likelihood.max() > best + SURPRISE:  # so fresh climbers may miss yet more
+            found = found.joined(_ascend(target, _starts(target, axes, count, rng), best, rng))
     high, weighty = (x > x.max() - HOPELESS for x in (found.log_likelihood, found.log_evidences))
     return Summits(*(column[high | weighty] for column in found))

@@ -7,6 +7,7 @@ from spinflux.inference.target import Target
 
 POPULATION = 64
 GENERATIONS = 150
+PATIENCE = 100_000  # in generations times rows, which shortens the search on a long history
 TOLERANCE = 1e-3  # in ln L
 
 
@@ -17,7 +18,7 @@ def find_peak(
     best = np.argsort(log_l, kind="stable")[-POPULATION:]
     points = cube[best]
     values = target(points)  # some of those that are given are rough
-    for _ in range(GENERATIONS):
+    for _ in range(min(GENERATIONS, max(PATIENCE // target.rows, GENERATIONS // 5))):
         if values.max() - np.median(values) < TOLERANCE:
             break
         leaders = rng.choice(np.argsort(values, kind="stable")[-8:], len(points))

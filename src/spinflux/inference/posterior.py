@@ -29,6 +29,7 @@ PROBES = 48
 FEWEST_EFFECTIVE = 200  # below this a fit has not converged
 EFFORTS = (0.5, 0.5, 1, 2, 4)  # of each exploration in turn, as a share of the live points
 CLIMBED = 4  # of them, where the likelihood allows it; the last is always a nested run
+CLIMBING_SHARE = 0.25  # of the calls that nested runs would take
 FEWEST_LIVE = 32
 SEEN_ONCE = 0.1  # the explorations agree if less of the posterior than this is seen by one alone
 OVER_CLIFF = 0.005  # the share of the samples at which a cliff counts
@@ -77,17 +78,16 @@ class _Work:
     calls: int = 0
 
 
-def expected_seconds(target: Target, settings: SamplerSettings) -> float:
+def expected_seconds(target: Target, settings: SamplerSettings, axes: Axes) -> float:
     """Roughly, from the time that a few calls take. They are not counted."""
     points, calls = np.random.default_rng(0).random((PROBES, target.dimensions)), target.calls
     target(points[:1])  # which may compile
     start = time.perf_counter()
     target(points)
     each, target.calls = (time.perf_counter() - start) / PROBES, calls
-    exploring = 2 * target.dimensions * settings.live_points * settings.walk_steps
-    return each * min(
-        exploring + target.dimensions * settings.effective_samples, settings.max_calls
-    )
+    per_dimension = 2 * settings.live_points * settings.walk_steps + settings.effective_samples
+    share = CLIMBING_SHARE if axes.is_climbable else 1.0
+    return each * min(share * target.dimensions * per_dimension, settings.max_calls)
 
 
 def _prior_itself(target: Target, rng: np.random.Generator) -> Posterior | None:
