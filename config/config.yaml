@@ -146,6 +146,7 @@ calibration:
     spin_period: 8 s
     cadence: {epochs: 80, span: 120 d, jitter: 0.3, missing_periods: 0.3, missing_fluxes: 0.1}
     errors: {period: 10 us, luminosity: 5e35 erg/s}
+    parameters: {period_wild_share: 0.002}
     draw:
       mu: {log_uniform: [1.0e+28, 1.0e+31]}
       xi: {log_normal: [0.52, 0.1]}

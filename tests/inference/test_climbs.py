@@ -58,7 +58,7 @@ def test_hops_find_a_mode_that_no_fresh_climber_reaches(monkeypatch, hops):
         return regression(False).likelihood(values, count, rough, pieces) + np.outer(bonus, share)
 
     def starts(target, axes, count, rng):
-        return np.column_stack([rng.standard_normal((count, 3)), np.full(count, -1.0)])
+        return np.tile(ndtri((1 + np.append(BEST, -0.7)) / 2), (count, 1))
 
     monkeypatch.setattr(climbs, "_starts", starts)
     monkeypatch.setattr(climbs, "MOST_CAMPS", climbs.MOST_CAMPS * hops)

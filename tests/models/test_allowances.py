@@ -4,7 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import ALLOWED, LIGHT, inject, known_outburst, outburst, plan_with, scores
+from helpers import (
+    ALLOWED,
+    LIGHT,
+    inject,
+    known_outburst,
+    outburst,
+    plan_with,
+    scores,
+    true_parameters,
+)
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -73,6 +82,19 @@ def test_they_are_on_by_default_and_can_each_be_switched_off():
     for name in ALLOWED:
         gone = usual.keys() - complete_priors(likelihood, {name: None}).priors.keys()
         assert gone == ({"tau_scatter", "rms_scatter"} if "scatter" in name else {name})
+
+
+def test_one_wild_timing_does_not_rule_the_likelihood():
+    data, _, truth = outburst()
+    period = data.period + 300 * data.period_err * (np.arange(len(data)) == len(data) // 2)
+    usual = complete_priors(Likelihood(data, "ho"), {}).written["period_wild_share"]
+
+    def cost(**share):
+        p = true_parameters("ho", truth) | share
+        spoilt = spinflux.log_likelihood(replace(data, period=period), "ho", p)
+        return spinflux.log_likelihood(data, "ho", p) - spoilt
+
+    assert cost(period_wild_share=usual) < 20 and cost() > 1000
 
 
 def test_a_known_truth_switches_off_what_it_lacks():
