@@ -144,7 +144,7 @@ WORDS: dict[str, tuple[str, str]] = {
         "",
     ),
     "wild_points": (
-        "{count} readings of the {series} count as wild, and carry little weight. "
+        "Readings of the {series} that count as wild, and carry little weight: {count}. "
         "wild_points.csv lists them.",
         "",
     ),
