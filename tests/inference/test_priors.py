@@ -12,7 +12,8 @@ from spinflux.filters.likelihood import Likelihood
 from spinflux.fitting.priors import complete_priors
 from spinflux.inference.cube import Cube, Cycle
 from spinflux.inference.frame import Frame
-from spinflux.inference.priors import parse_prior
+from spinflux.inference.pool import Pool
+from spinflux.inference.priors import Prior, parse_prior
 from spinflux.models import DIPOLE
 from spinflux.models.flows.fixed_dipole import POWERS
 from spinflux.quantities import Quantity
@@ -107,3 +108,19 @@ def test_a_cycle_is_cut_opposite_the_sample():
     cube, points = Cube({"w": angle}, [Cycle("w", 1.0)]), np.array([[0.99], [0.02], [0.03]])
     found = cube.parameters(cube.unwrapped(points, points))["w"]
     np.testing.assert_allclose(found, [-3.6, 7.2, 10.8])
+
+
+@pytest.mark.parametrize("score", [-6.0, -4.0, 0.3, 5.0])
+def test_a_shared_axis_has_a_slope_and_many_stars_far_into_its_tails(score):
+    """For log-normal priors the product is log-normal, and so is each one given the product."""
+    priors = {
+        name: Prior("log_normal", 1.0, dex / np.log(10)) for name, dex in (("a", 3), ("b", 2))
+    }
+    scores = score + 1e-3 * np.random.default_rng(1).standard_normal(2000)
+    drawn = Cube(priors, [Pool({"a": 1, "b": -2})]).parameters(stats.norm.cdf(scores)[:, None])
+    a, product = np.log(drawn["a"]), np.log(drawn["a"] / drawn["b"] ** 2)
+    np.testing.assert_allclose(product, 5 * scores, atol=0.25)
+    slopes = (product - product[0])[1:] / (scores - scores[0])[1:]
+    np.testing.assert_allclose(np.quantile(slopes, [0.02, 0.98]), 5, rtol=0.3)
+    assert a.mean() == pytest.approx(9 / 25 * 5 * score, abs=0.6)
+    assert a.std() == pytest.approx(3 * 4 / 5, rel=0.2)

@@ -10,19 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from spinflux.arrays import Array, Value, Values
+from spinflux.inference.pool import Pool, PooledAxis
 from spinflux.inference.priors import Prior, Written
-
-POOL_DRAWS = 2**18  # they reach 4.5σ
-
-
-class Pool(NamedTuple):
-    """Parameters that matter to the likelihood only through `key`.
-
-    They share one axis, which runs through draws from their priors in the order of their keys.
-    """
-
-    names: tuple[str, ...]
-    key: Callable[[Values], Value]
 
 
 class Link(NamedTuple):
@@ -50,35 +39,25 @@ class Cube:
         self.free = [name for name in priors if name not in self.fixed]
         self._links = [link for link in couplings if isinstance(link, Link)]
         self.cycles = {one.name: one.length for one in couplings if isinstance(one, Cycle)}
-        self._pooled: dict[str, Array] = {}
+        self._pools: dict[str, PooledAxis] = {}  # by the first of its names
         shared: dict[str, str] = {}
         for pool in (pool for pool in couplings if isinstance(pool, Pool)):
-            if names := [name for name in self.free if name in pool.names]:
-                self._pooled |= self._sorted_draws(names, pool.key)
+            if names := [name for name in self.free if name in pool.powers]:
+                self._pools[names[0]] = PooledAxis({n: priors[n] for n in names}, pool.powers)
                 shared |= dict.fromkeys(names, names[0])
         leaders = list(dict.fromkeys(shared.get(name, name) for name in self.free))
         self.axes = {name: leaders.index(shared.get(name, name)) for name in self.free}
         self.dimensions = len(leaders)
-        self._linked = {link.name for link in self._links}
+        self._coupled = {*shared, *(link.name for link in self._links)}
         self.log_volume = sum(np.log(link.share) for link in self._links)  # that the priors fill
-
-    def _sorted_draws(self, names: list[str], key: Callable[[Values], Value]) -> dict[str, Array]:
-        rng = np.random.default_rng(0)  # a part of the map, and the same for every fit
-        strata = (np.arange(POOL_DRAWS) + 0.5) / POOL_DRAWS
-        draws = {name: self.priors[name].quantile(rng.permutation(strata)) for name in names}
-        order = np.argsort(np.broadcast_to(key(self.fixed | draws), POOL_DRAWS), kind="stable")
-        return {name: values[order] for name, values in draws.items()}
 
     def parameters(self, points: Array) -> dict[str, Value]:
         """The last axis of `points` runs over the cube's."""
         values: dict[str, Value] = dict.fromkeys(self.free) | self.fixed
-        places: dict[int, np.ndarray] = {}
         for name, axis in self.axes.items():
-            if name in self._pooled:
-                if axis not in places:
-                    places[axis] = (points[..., axis] * POOL_DRAWS).astype(int)
-                values[name] = self._pooled[name].take(places[axis], mode="clip")
-            elif name not in self._linked:
+            if name in self._pools:
+                values |= self._pools[name].values(points[..., axis])
+            elif name not in self._coupled:
                 values[name] = self.priors[name].quantile(points[..., axis])
         for name, value, _ in self._links:
             values[name] = value(points[..., self.axes[name]], values)

@@ -14,7 +14,8 @@ import numpy as np
 
 from spinflux.arrays import Value, Values
 from spinflux.errors import InputError
-from spinflux.inference.cube import Coupling, Link, Pool
+from spinflux.inference.cube import Coupling, Link
+from spinflux.inference.pool import Pool
 from spinflux.inference.priors import Prior, Written, parse_prior
 from spinflux.models.drivers.flux_scatter import FluxScatter
 from spinflux.models.flows.allowances import ALLOWANCES, Powers
@@ -183,10 +184,8 @@ class FixedDipole(FluxFed):
             return np.where(allowed, mu.a * np.exp(above_floor), np.nan)
 
         apart = ["inertia"] * any(name in priors for name in BRAKING)  # which sees I on its own
-        of_scale = tuple(n for n, powers in POWERS.items() if powers.scale and n not in apart)
-        of_brake = tuple(n for n, powers in POWERS.items() if not powers.scale)
-        yield Pool(of_scale, functools.partial(log_product, "scale"))
-        yield Pool(of_brake, functools.partial(log_product, "brake"))
+        yield Pool({n: of.scale for n, of in POWERS.items() if of.scale and n not in apart})
+        yield Pool({n: of.brake for n, of in POWERS.items() if not of.scale})
         yield Link("mu", moment, width / (width + high - low))
 
     def filter_values(self, values: Values, setting: Setting) -> dict[str, Value]:
