@@ -117,3 +117,10 @@ def test_a_long_fit_that_runs_out_of_calls_says_so():
     data, sampler = history(STEADY, 1050).observations, LIGHT | {"max_calls": 500}
     result = spinflux.fit(data, "disequilibrium", {"beta1": "free"}, sampler=sampler, states=False)
     assert "budget of 500" in result.diagnostics.attrs["verdict"]
+
+
+def test_a_hop_ends_back_at_its_camp_but_not_on_another_hill():
+    pieces = np.random.default_rng(4).standard_normal((2, 64))
+    pieces -= pieces.mean(axis=1, keepdims=True)
+    running = np.cumsum([0 * pieces[0], 0.3 * pieces[0] - 0.05, 2 * pieces[1] - 0.05], axis=1)
+    assert climbs._is_back(running, running[0], 16).tolist() == [False, True, False]

@@ -26,6 +26,7 @@ PIECES_PER_DIMENSION = 4
 MOST_STEPS, RECENT, ARRIVED = 50, 3, 0.5  # it has arrived if its recent steps gained less in ln L
 PATIENCE = 15  # it gives up if so many times that gain would still leave it hopeless
 HOPELESS = 12.0  # in ln L, below the best
+BACK = 0.25  # in ln L for each dimension; half of what a posterior draw lies below its peak
 # The steps that are tried: their lengths over the last one's, and Marquardt's damping.
 LENGTHS = np.array([0.25, 1, 4, 16, 0.25, 1, 4, 1])
 DAMPINGS = np.array([0, 0, 0, 0, 0.03, 0.03, 0.03, 1])
@@ -35,7 +36,7 @@ HOP = (0.7, 1.6)  # in widths of the prior, past its middle
 HIGHER, SURPRISE = 3.0, 6.0  # gains in ln L that call for more hops, and for more fresh climbers
 # Summits of more than this unlikeness explain the data in different ways. One is a rival of the
 # best if it is lower by at most so many times theirs, and by at most so much.
-UNLIKE, RIVAL, FARTHEST_RIVAL = 8.0, 3.0, 50.0
+UNLIKE, RIVAL, FARTHEST_RIVAL = 6.0, 3.0, 50.0
 MOST_CAMPS = 10
 
 
@@ -81,10 +82,11 @@ def _in_cube(scores: Array) -> Array:
 
 
 def _starts(target: Target, axes: Sequence[int], count: int, rng: np.random.Generator) -> Array:
-    """Each climber has a slab of its own along those axes, so that no broad mode gets them all."""
-    cube = rng.random((count, FIRST_DRAWS, target.dimensions))
-    for axis in axes:
-        cube[..., axis] = (cube[..., axis] + rng.permutation(count)[:, None]) / count
+    """So that no broad mode gets them all, each has a slab of its own along those axes, and one
+    half of every other."""
+    slabs = np.where(np.isin(range(target.dimensions), axes), count, 2)
+    own = rng.permuted(np.arange(count)[:, None] % slabs, axis=0)
+    cube = (own[:, None] + rng.random((count, FIRST_DRAWS, target.dimensions))) / slabs
     log_l = target(_in_cube(scores := ndtri(cube)).reshape(-1, target.dimensions)).reshape(
         count, -1
     )
@@ -134,14 +136,25 @@ class _Climbers:
         self.nudge[who] = (NUDGE / np.sqrt(stiffness + 1)).clip(*NUDGES)
 
 
-def _ascend(target: Target, starts: Array, best: float, rng: np.random.Generator) -> Summits:
-    """`best` is the highest ln L that earlier climbers have reached."""
+def _is_back(running: Array, camp: Array, dimensions: int) -> np.ndarray:
+    """Whether each is just below the camp and fits every piece alike, so has found nothing new."""
+    short = camp - running
+    is_alike = np.linalg.norm(np.diff(short, prepend=0), axis=-1) < UNLIKE
+    return is_alike & (short[:, -1] > 0) & (short[:, -1] < BACK * dimensions)
+
+
+def _ascend(
+    target: Target, starts: Array, best: float, rng: np.random.Generator, camp: Array | None = None
+) -> Summits:
+    """`best` is the ln L to beat, and `camp` the running ln L of a summit that they hopped from."""
     climbers, heights = _Climbers(target, starts, rng), [np.full(len(starts), -np.inf)] * RECENT
     for _ in range(MOST_STEPS):
         heights.append(climbers.height)
         with np.errstate(invalid="ignore"):  # of one that cannot leave an impossible place
             gain, now = heights[-1] - heights[-1 - RECENT], climbers.running[:, -1]
             has_hope = now + PATIENCE * gain > now.max(initial=best) - HOPELESS
+            if camp is not None:
+                has_hope &= np.isinf(gain) | ~_is_back(climbers.running, camp, target.dimensions)
         if not (is_climbing := (gain > ARRIVED) & has_hope).any():
             break
         climbers.step(np.flatnonzero(is_climbing))
@@ -177,7 +190,8 @@ def climb(
     while len(camps) < MOST_CAMPS and (camp := _next_camp(found, camps)) is not None:
         camps.append(camp)
         best, start = found.log_likelihood.max(), found.log_likelihood[camp]
-        found = found.joined(_ascend(target, _hops(found.scores[camp], rng), start, rng))
+        hops = _hops(found.scores[camp], rng)
+        found = found.joined(_ascend(target, hops, start, rng, found.running[camp]))
         if found.log_likelihood.max() > best + SURPRISE:  # so fresh climbers may miss yet more
             found = found.joined(_ascend(target, _starts(target, axes, count, rng), best, rng))
     high, weighty = (x > x.max() - HOPELESS for x in (found.log_likelihood, found.log_evidences))
