@@ -21,6 +21,8 @@ OUTBURSTS = [
     ("Swift J0243.6+6124", 58060, 58525),
     ("RX J0440.9+4431", 59939, 60046),
 ]
+# No choice of the model or of the band was made on these.
+FRESH = [("1A 0535+262", 55590, 55650), ("4U 0115+63 history", 57540, 57730)]
 AHEAD, FARTHEST = 3, 20.0  # timings, within so many days
 LATER, LEEWAY = 10.0, 1.5  # days
 CUTS, FEWEST_TIMINGS = 12, 8  # for each outburst, before a cut
@@ -59,30 +61,33 @@ def _predictions(name, start, stop):
             yield [place < AHEAD, ours, low <= period[target] <= high, noise[target], *misses]
 
 
-def _compared(outbursts):
-    """Each polynomial is granted the number of timings that serves it best on that outburst."""
-    every, degrees = [], np.array(POLYNOMIALS)[:, 0]
-    for (name, start, _), found in zip(OUTBURSTS, outbursts, strict=True):
+def _compared(named, outbursts):
+    """The best polynomial has the number of timings that serves it best on that outburst."""
+    every, (degrees, timings) = [], np.transpose(POLYNOMIALS)
+    for (name, start, _), found in zip(named, outbursts, strict=True):
         ours, _, perfect, *medians = np.median(found, axis=0)
-        line, parabola = (np.array(medians)[degrees == d].min() for d in (1, 2))
-        every.append([len(found), held := found[:, 1].sum(), ours / line, perfect / line])
+        lines, parabolas = (np.array(medians)[degrees == d] for d in (1, 2))
+        held, line = found[:, 1].sum(), lines.min()
+        every.append([len(found), held, ours / line, perfect / line, *ours / lines])
         yield (
             f"  {name} from MJD {start}: median error {ours:.2g} s, line {line:.2g} s, parabola "
-            f"{parabola:.2g} s, noise {perfect:.2g} s; the band holds {held:.0f} of {len(found)}"
+            f"{parabolas.min():.2g} s, noise {perfect:.2g} s; the band holds {held:.0f} of "
+            f"{len(found)}"
         )
-    count, held, ratios, least = np.array(every).T
+    (count, held), (ratio, least, *fixed) = np.sum(every, axis=0)[:2], np.median(every, axis=0)[2:]
     yield (
-        f"  over the line's error: median {np.median(ratios):.2f} (target 0.4), and "
-        f"{np.median(least):.2f} from the timings' noise alone; the band holds "
-        f"{held.sum() / count.sum():.0%} of {count.sum():.0f} (target 80 to 97%)"
+        f"  over the best line's error: median {ratio:.2f} (target 0.4), and {least:.2f} from the "
+        f"timings' noise alone; the band holds {held / count:.0%} of {count:.0f} (target 80 to 97%)"
     )
+    yield f"  over lines through the last {timings[degrees == 1]} timings: {np.round(fixed, 2)}"
 
 
 def predictions():
-    outbursts = [np.array(list(_predictions(*outburst))) for outburst in OUTBURSTS]
-    for title, is_next in (("the next three timings", 1), ("the timing ten days on", 0)):
-        yield title
-        yield from _compared([found[found[:, 0] == is_next, 1:] for found in outbursts])
+    for named in (OUTBURSTS, FRESH):
+        outbursts = [np.array(list(_predictions(*outburst))) for outburst in named]
+        for title, is_next in (("the next three timings", 1), ("the timing ten days on", 0)):
+            yield title
+            yield from _compared(named, [found[found[:, 0] == is_next, 1:] for found in outbursts])
 
 
 def _over_seeds(name, model, **changes):

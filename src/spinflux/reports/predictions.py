@@ -13,6 +13,7 @@ from spinflux.reports.parameters import QUANTILE_COLUMNS, Row
 from spinflux.reports.prediction_limits import beyond_the_data, too_wide
 
 SEARCH = 2.0  # times the 90% band on each side, which for a normal is 3.3σ
+NEAREST = 3  # timings, whose errors a predicted one is given
 MOST_NAMED = 3  # dates in a verdict
 
 
@@ -42,26 +43,28 @@ def predicted(results: Sequence[Any], name: str) -> Array:
     return np.array([mixed_quantiles(date, groups[0]["level"].values) for date in dates])
 
 
-def _jitter(result: Any) -> float:
-    """The scatter of the timings beyond their stated errors, as from a pulse that changes shape."""
+def _timing_errors(result: Any) -> Array:
+    """At each date, the fitted error of the timings nearest to it. It grows as a source fades."""
     data, posterior = Observations.from_dataset(result.observed_data), result.posterior
-    if not (instruments := data.by_instrument("period")):
-        return 0.0
+    rows = np.flatnonzero(data.by_instrument("period")[0][1])
     scale, floor = (
         float(np.median(posterior[name])) if name in posterior else usual
         for name, usual in (("period_err_scale", 1.0), ("period_err_floor", 0.0))
     )
-    stated = float(np.median(data.period_err[instruments[0][1]]))
-    return float(np.sqrt(max((scale**2 - 1) * stated**2 + floor**2, 0.0)))
+    stated = [
+        np.median(data.period_err[rows[np.argsort(np.abs(data.time[rows] - time))[:NEAREST]]])
+        for time in result.predictions.time.values
+    ]
+    return np.hypot(scale * np.array(stated), floor)
 
 
 def predicted_periods(results: Sequence[Any]) -> Array:
-    """As an observer at the barycentre would time them, but for that timing's own error."""
+    """As an observer at the barycentre would time them, with an error like the data's own."""
     group = results[0].predictions
     band = predicted(results, "period_observed" if "period_observed" in group else "period")
     middle, scores = np.median(band, axis=1, keepdims=True), ndtri(group["level"].values)
-    jitter = np.mean([_jitter(result) for result in results])
-    return middle + np.sign(scores) * np.hypot(band - middle, jitter * scores)
+    error = np.mean([_timing_errors(result) for result in results], axis=0)
+    return middle + np.sign(scores) * np.hypot(band - middle, error[:, None] * scores)
 
 
 def _band(name: str, quantiles: Array) -> Row:
