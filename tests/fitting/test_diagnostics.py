@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from spinflux.filters.likelihood import Likelihood
 from spinflux.filters.states import Draws
 from spinflux.fitting.diagnostics.findings import Findings
 from spinflux.fitting.diagnostics.modes import label_modes
+from spinflux.fitting.diagnostics.of_data import outliers
 from spinflux.fitting.diagnostics.of_posterior import several_modes
 from spinflux.fitting.wording import finding
 from spinflux.inference.cube import Cube
@@ -59,6 +61,21 @@ def test_a_reading_far_from_the_fit_is_named():
     assert (
         f"at {data.time[20]:.10g}, by -" in spoilt.diagnostics.warning.sel(check="outliers").item()
     )
+
+
+@pytest.mark.parametrize(("width", "count"), [(0, 1), (0.4, 0)])
+def test_so_is_a_flux_that_only_later_ones_contradict_unless_it_is_an_average(width, count):
+    time, ones = np.arange(20.0), np.ones(20)
+    data = spinflux.Observations(
+        time, ones, ones, ones, ones, start=time - width, stop=time + width
+    )
+    found = SimpleNamespace(
+        likelihood=Likelihood(data),
+        readings=lambda series: (ones, ones),
+        history={"flux": np.where(time == 5, 7.0, 1.0)},
+        seen={"flux_innovation": -2 * ones, "flux_wild": 0 * ones},
+    )
+    assert len(list(outliers(found))) == count
 
 
 def test_an_orbit_fails_autocorrelation_and_the_spectrum(clean):

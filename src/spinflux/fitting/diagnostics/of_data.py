@@ -47,15 +47,17 @@ def jumps(found: Findings) -> Cases:
 
 
 def outliers(found: Findings) -> Cases:
-    """The fit at a window's middle is not its average, so the filter must be surprised too."""
-    data = found.likelihood.observations
+    """The fit at a window's middle is not its average, and a timing also holds an uncertain orbit.
+    For those the filter must be surprised too."""
+    data, rows = found.likelihood.observations, found.likelihood.schedule.timeline
     for series in (series for series in SERIES if series in found.history):
         reading, error = found.readings(series)
         miss, innovation = (
             (reading - found.history[series]) / error,
             found.seen[f"{series}_innovation"],
         )
-        is_far = (np.abs(miss) > FAR_OFF) & (np.abs(innovation) > UNFORESEEN)
+        is_plain = (rows.centres == rows.observed) & (series == "flux") & np.isfinite(innovation)
+        is_far = (np.abs(miss) > FAR_OFF) & (is_plain | (np.abs(innovation) > UNFORESEEN))
         if (far := np.flatnonzero(is_far & (found.seen[f"{series}_wild"] < 0.5))).size:
             worst, clock = far[np.argmax(np.abs(miss[far]))], data.mjd if data.dated else data.time
             where = {"time": clock[worst], "worst": miss[worst]}
