@@ -9,6 +9,7 @@ from helpers import (
     inject,
     known_outburst,
     outburst,
+    plan_with,
     scores,
     true_parameters,
 )
@@ -117,3 +118,10 @@ def test_an_orbit_for_a_corrected_spin_is_refused(orbiting):
     data, _, known = orbiting
     with pytest.raises(spinflux.InputError, match="corrected for the orbit already"):
         fit_exactly(replace(data, orbit_corrected=True), "ho", known | ORBIT)
+
+
+@pytest.mark.parametrize(("eccentricity", "omega"), [(0, 90), (0.1, None)])
+def test_a_circle_has_no_periastron_to_fit(eccentricity, omega):
+    orbit = {"period": 20, "asini": 100, "t90": 58040, "eccentricity": eccentricity}
+    source = plan_with(sources={"star": {"data": "spin.csv", "orbit": orbit}}).sources["star"]
+    assert source.fits["linear"].priors.get("orbit_omega") == omega
