@@ -6,7 +6,9 @@ from helpers import inject, true_parameters
 
 import spinflux
 from spinflux.filters.states import LEVELS
+from spinflux.reports.prediction_limits import beyond_the_data
 from spinflux.reports.predictions import mixed_quantiles, predicted_periods
+from spinflux.star import DAY
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -30,3 +32,13 @@ def test_a_predicted_timing_has_the_error_of_the_timings_near_it():
     expected = np.hypot(own, 2 * 1.645 * faded.period_err[[10, 55]])
     np.testing.assert_allclose(timed, expected, rtol=0.02)
     assert timed[1] > 1.2 * own[1]
+
+
+@pytest.mark.parametrize(
+    ("days", "words"), [(-9, "9 d before the start"), (-1, ""), (30, ""), (69, "10 d past the end")]
+)
+def test_a_date_outside_the_light_curve_is_warned_of(days, words):
+    ones = np.ones(60)
+    data = spinflux.Observations(np.arange(60) * DAY, ones, ones, ones, ones)
+    warning = beyond_the_data(data, days * DAY)
+    assert words in warning and bool(warning) == bool(words)

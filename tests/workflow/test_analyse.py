@@ -44,7 +44,7 @@ def analysis(tmp_path_factory):
     settings, folder = dict(mpl.rcParams), tmp_path_factory.mktemp("working")
     with contextlib.chdir(folder), warnings.catch_warnings(record=True) as raised:
         warnings.simplefilter("always")
-        made = spinflux.analyse(data=frame, units=UNITS, name="star", cores=2, **keys)
+        made = spinflux.analyse(frame, units=UNITS, name="star", cores=2, **keys)
         assert "<img" in made._repr_html_()
     assert not raised and settings == dict(mpl.rcParams) and not any(folder.iterdir())
     return made

@@ -61,12 +61,12 @@ def _reconciled(law: LawFit, combined: Row) -> str:
         combined[f"{n}_for_line_median"] for n in ("distance_kpc", "luminosity_ratio")
     )
     if np.isfinite(distance):
-        return f" A refit at a distance of {distance:.2g} kpc would give the line's field."
+        return f" A refit at a distance of {distance:.2g} kpc would have it as its median."
     if np.isfinite(ratio):
-        return f" A refit with {ratio:.2g} times the luminosity would give the line's field."
+        return f" A refit with {ratio:.2g} times the luminosity would have it as its median."
     name = "distance" if "distance" in law.priors else FACTOR.name
     what = "distance" if name == "distance" else "luminosity"
-    return f" No {what} within a factor of {REACH[name]:g} of this one would give the line's field."
+    return f" No {what} within a factor of {REACH[name]:g} of this one would make it our median."
 
 
 def _line(law: LawFit, combined: Row) -> str:

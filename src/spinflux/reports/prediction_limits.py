@@ -9,13 +9,16 @@ SLACK = 2 * DAY
 
 def beyond_the_data(data: Observations, time: float) -> str:
     """Empty while the light curve still tells the torque."""
-    if not data.has_flux.any() or time <= data.time[data.has_period].max(initial=-1.0):
+    timed, lit = data.time[data.has_period], data.time[data.has_flux]
+    if not len(lit) or (len(timed) and timed[0] <= time <= timed[-1]):
         return ""
-    days = (time - data.time[data.has_flux][-1]) / DAY
-    if days * DAY <= SLACK:
+    outside = max(time - lit[-1], lit[0] - time)
+    if outside <= SLACK:
         return ""
+    where = "past the end" if time > lit[-1] else "before the start"
     return (
-        f"it reaches {days:.3g} d past the end of the light curve, so the torque is a guess there."
+        f"it reaches {outside / DAY:.3g} d {where} of the light curve, so the torque is a guess "
+        "there. If the light curve goes on, widen `ranges`."
     )
 
 

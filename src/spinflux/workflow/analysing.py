@@ -123,6 +123,7 @@ def analyse_source(
 
 
 def analyse(
+    data: Any = None,
     *,
     name: str | None = None,
     seed: int | None = None,
@@ -140,7 +141,7 @@ def analyse(
     if not isinstance(cores, int) or cores < 1:
         raise InputError(f"`cores` is {cores!r}. Give a whole number, from 1 on.")
     tables: dict[str, Any] = {}
-    keys = {key: value for key, value in keys.items() if value is not None}
+    keys = {key: value for key, value in ({"data": data} | keys).items() if value is not None}
     files = {k: _by_name(keys[k], k, tables) for k in ("data", "spin", "flux") if k in keys}
     first = next(iter(files.values()), None)
     name = name or (name_after(first) if isinstance(first, str) and not tables else "source")

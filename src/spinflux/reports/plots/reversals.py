@@ -11,6 +11,7 @@ from spinflux.reports.plots.readings import MANY, Readings
 from spinflux.reports.reversals import reversal_dates, reversals
 
 PER_STRIP, MOST_STRIPS = 30, 5  # reversals; more would run together
+LIKELY_DOWN = 0.25  # the chance of the upper level; an undecided stretch stays unshaded
 
 
 def mark_reversals(axis: Any, result: Any) -> None:
@@ -18,7 +19,7 @@ def mark_reversals(axis: Any, result: Any) -> None:
     if "switching" in result.children and any(one.kind == "jump" for one in reversals(result)):
         time, is_down = (
             style.clock(result.switching)[0],
-            result.switching.probability_up.values < 0.5,
+            result.switching.probability_up.values < LIKELY_DOWN,
         )
         look = {"color": style.ORANGE, "alpha": 0.25, "linewidth": 0, "zorder": 0}
         across = axis.get_xaxis_transform()

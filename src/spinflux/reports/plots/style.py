@@ -98,7 +98,11 @@ def label_log_axis(axis: Any) -> None:
     """Within two decades, the powers of ten alone could give a single label."""
     low, high = axis.get_xlim()
     if high < 100 * low:
-        axis.xaxis.set_major_locator(LogLocator(subs=(1, 3) if high > 5 * low else (1, 2, 3, 5)))
+        for subs in ((1, 3), (1, 2, 5), (1, 2, 3, 5)):  # the sparsest that gives two labels
+            ticks = (locator := LogLocator(subs=subs)).tick_values(low, high)
+            if sum(low <= tick <= high for tick in ticks) > 1:
+                break
+        axis.xaxis.set_major_locator(locator)
         axis.xaxis.set_major_formatter(LogFormatterSciNotation(minor_thresholds=(np.inf, np.inf)))
     axis.tick_params(axis="x", which="minor", labelbottom=False)
 
