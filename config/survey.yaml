@@ -23,6 +23,7 @@ sources:
   GX 1+4 BATSE: {<<: *authors, spin: {file: data/gx1p4/batse.csv, units: *units}}
   4U 1626-67 GBM:
     {<<: *authors, spin: {file: data/4u1626/gbm.csv, units: *units}, ranges: [[54000, 59995]]}
+  # As the authors ran it. Its wild timings spoil the fit unless you add `heavy_tails: true`.
   Cen X-3 GBM: {<<: *authors, spin: {file: data/cenx3/gbm.csv, units: *units}}
 
   # The same spins with their reversals inside one fit.
