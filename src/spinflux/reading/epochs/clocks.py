@@ -99,15 +99,9 @@ def _reference(table: Table) -> float | None:
     return mjd_of(str(table.keyword("DATEREF", "")))
 
 
-def _check_not_xronos(table: Table, reference: float, days: float, unit: str) -> None:
-    """Xronos writes TIMEZERO as a truncated Julian day, and may leave a mission's MJDREF."""
-    is_xronos = re.search("(?i)xronos|lcurve", str(table.keyword("CREATOR"))) is not None
-    if reference > _ZEROS["tjd"] and days > (1000 if is_xronos else 8000):
-        raise table.refusal(
-            f"TIMEZERO = {days:g} d may be a TJD, as Xronos writes it, or may count from MJDREF. "
-            f"For the first, give `units: {{time: {unit} since MJD {days + _ZEROS['tjd']:.8f}}}`; "
-            f"for the second, MJD {days + reference:.8f}."
-        )
+def _either(table: Table, doubt: str, unit: str, first: float, second: float) -> Exception:
+    cure = f"If so, give `units: {{time: {unit} since MJD {first:.8f}}}`; if not, MJD {second:.8f}."
+    return table.refusal(f"{doubt} {cure}")
 
 
 def header_clock(column: Column, own: Clock | None) -> Clock:
@@ -118,17 +112,18 @@ def header_clock(column: Column, own: Clock | None) -> Clock:
     offset = _number(table, "TIMEZERO", "TIMEZER") or _number(table, "TIMEOFFS") or 0.0
     # A barycentric correction includes the offset.
     days = 0.0 if column.name.lower() == "barytime" else offset * header.seconds / DAY
-    if reference and header.seconds == DAY:
-        _check_not_xronos(table, reference, days, own.name)
-    if not reference and header.seconds == DAY and 1000 < days < FIRST_MJD:
-        reference = _ZEROS["tjd"]
+    # Xronos writes TIMEZERO as a truncated Julian day, and may leave a mission's MJDREF.
+    if header.seconds == DAY and days > 1000:
+        is_xronos = days > 8000 or re.search("(?i)xronos|lcurve", str(table.keyword("CREATOR")))
+        if reference and reference > _ZEROS["tjd"] and is_xronos:
+            doubt = f"TIMEZERO = {days:g} d may be a TJD, as Xronos writes it, in spite of MJDREF."
+            raise _either(table, doubt, own.name, days + _ZEROS["tjd"], days + reference)
+        reference = reference or _ZEROS["tjd"] * (days < FIRST_MJD)
     zero, start = (reference or 0.0) + days, table.keyword("TSTART")
     start = start * header.seconds if isinstance(start, float) else -np.inf
     if reference and not offset and np.nanmax(own(column.numbers())) < start / 2:
-        raise table.refusal(
-            f"its times lie before TSTART. If they count from that, give `units: {{time: "
-            f"{own.name} since MJD {zero + start / DAY:.8f}}}`; if not, MJD {zero:.8f}."
-        )
+        doubt = "its times lie before TSTART, so they may count from that."
+        raise _either(table, doubt, own.name, zero + start / DAY, zero)
     clock = Clock(own.seconds, zero, f"{own.name} since MJD {zero:.8f}")
     # Simulated light curves often have an MJDREF of 0.
     return clock if reference or clock.fits(column.numbers()) else own
@@ -142,6 +137,5 @@ def to_bin_centres(table: Table, seconds: float) -> Array | float:
     if not table.has("timedel"):
         return (0.5 - place) * (_number(table, "TIMEDEL") or 0.0) * header.seconds
     widths = table.use("timedel", "the width of the bin")
-    return (
-        (0.5 - place) * np.nan_to_num(widths.numbers()) * (clock_of(widths.unit) or header).seconds
-    )
+    clock = clock_of(widths.unit) or header
+    return (0.5 - place) * np.nan_to_num(widths.numbers()) * clock.seconds

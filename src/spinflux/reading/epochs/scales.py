@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from spinflux.arrays import Array, Value
+from spinflux.reading.epochs.clocks import JD_OF_MJD_ZERO
 from spinflux.reading.epochs.times import Times
 from spinflux.star import DAY
 
@@ -22,27 +23,22 @@ def tcb_to_tdb(mjd: Value) -> Value:
     return mjd - TCB_RATE * (mjd - TCB_EPOCH) + TDB_AT_EPOCH / DAY
 
 
-def _leap_seconds(mjd: Array) -> Array:
-    """TAI - UTC. Before 1972 it is taken as 10 s."""
-    import erfa
-
-    steps = erfa.leap_seconds.get()
-    steps = steps[steps["year"] >= 1972]
-    since = erfa.cal2jd(steps["year"], steps["month"], 1)[1]
-    return steps["tai_utc"][np.searchsorted(since, mjd, side="right").clip(1) - 1]
-
-
 def _converted(time: Array, scale: str) -> Array:
     """Of seconds since MJD 0."""
+    import erfa
+
     if scale == "TCB":
         return tcb_to_tdb(time / DAY) * DAY
-    return time + (TT_AFTER_TAI + _leap_seconds(time / DAY) if scale in _CIVIL else _BEHIND[scale])
+    if scale in _BEHIND:
+        return time + _BEHIND[scale]
+    year, month, day, fraction, _ = erfa.ufunc.jd2cal(JD_OF_MJD_ZERO, np.nan_to_num(time / DAY))
+    return time + TT_AFTER_TAI + erfa.ufunc.dat(year, month, day, fraction)[0]  # leap seconds
 
 
-def in_tdb(times: Times, given: str, has_spin: bool) -> Times:
+def in_tdb(times: Times, has_spin: bool) -> Times:
     """From the scale that the user's unit, the column's name or unit, or else the header names."""
     column, table = times.column, times.column.table
-    named = _NAMED.search(f"{given} {column.name} {column.unit}")
+    named = _NAMED.search(f"{table.options.unit('time')} {column.name} {column.unit}")
     for remark in () if named else table.remarks:
         is_about = remark.column is column or _OF_TIMES.match(remark.text)
         if is_about and (named := _NAMED.search(remark.text)):
@@ -51,10 +47,8 @@ def in_tdb(times: Times, given: str, has_spin: bool) -> Times:
     scale = str(named[1] if named else table.keyword("TIMESYS", "")).strip().upper()
     if scale in (*_BEHIND, *_CIVIL, "TCB"):
         table.note(f"its times are turned from {scale} into TDB.")
-        start, stop = (_converted(edge, scale) for edge in times.window or (times.time[:0],) * 2)
-        times = times._replace(
-            time=_converted(times.time, scale), window=times.window and (start, stop)
-        )
+        window = None if times.window is None else _converted(times.window, scale)
+        times = times._replace(time=_converted(times.time, scale), window=window)
     elif has_spin and scale not in _DYNAMICAL:
         table.note("it names no time scale, so its times are taken as barycentric TDB.")
     place = has_spin and (table.keyword("TIMEREF") or table.keyword("TREFPOS"))

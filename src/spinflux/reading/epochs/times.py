@@ -2,10 +2,10 @@
 
 import re
 import warnings
-from typing import Any, NamedTuple
+from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spinflux.arrays import Array
 from spinflux.errors import InputError
@@ -26,7 +26,7 @@ class Times(NamedTuple):
     column: Column
     told: str  # where they came from
     clock: Clock
-    window: tuple[Array, Array] | None = None
+    window: Array | None = None  # the starts and the stops
 
     @property
     def dated(self) -> bool:
@@ -34,31 +34,12 @@ class Times(NamedTuple):
         return self.clock.zero is not None
 
 
-def _holds_dates(column: Column) -> bool:
-    return column.is_text and any(map(is_date, column.sample()))
-
-
-def _holds_hours(column: Column) -> bool:
-    hours = column.numbers_or_none() if re.match(r"(?i)UTC?(?![a-z])", column.name) else None
-    return hours is not None and 1 < float(np.nanmax(hours)) <= 24
-
-
 def holds_clock_times(column: Column) -> bool:
-    return (column.is_text and any(map(CLOCK.fullmatch, column.sample()))) or _holds_hours(column)
-
-
-def _all_iso(cells: NDArray[Any]) -> Array | None:
-    """The fast way, for dates of one length that start with the year."""
-    lengths = np.strings.str_len(cells)
-    if lengths.min() != lengths.max() or lengths[0] < 10 or cells[0][4] + cells[0][7] != "--":
-        return None
-    try:
-        with warnings.catch_warnings(action="error"):  # of a time zone
-            blocks = np.array_split(cells, len(cells) // 20_000 + 1)
-            moments = np.concatenate([np.array(b.tolist(), "datetime64[us]") for b in blocks])
-    except (ValueError, Warning):
-        return None
-    return (moments - np.datetime64("1858-11-17")) / np.timedelta64(1, "s") / DAY
+    """As 18:30, or as hours under the name UT."""
+    hours = column.numbers_or_none() if re.match(r"(?i)UTC?(?![a-z])", column.name) else None
+    if hours is not None:
+        return 1 < float(np.nanmax(hours)) <= 24
+    return any(map(CLOCK.fullmatch, column.sample()))
 
 
 def _in_order(cells: list[str], order: str) -> list[float | None]:
@@ -69,8 +50,11 @@ def _in_order(cells: list[str], order: str) -> list[float | None]:
 
 def _read_dates(column: Column) -> Array:
     """As MJD."""
-    if (fast := _all_iso(column.cells)) is not None:
-        return fast
+    lengths, first = np.strings.str_len(column.cells), column.cells[0]
+    if lengths.min() == lengths.max() >= 10 and first[4] + first[7] == "--":  # the fast way
+        with suppress(ValueError, Warning), warnings.catch_warnings(action="error"):  # of a zone
+            since = column.cells.astype("datetime64[us]") - np.datetime64("1858-11-17")
+            return since / np.timedelta64(1, "s") / DAY
     cells = column.cells.tolist()
     if None in (days := _in_order(cells, r"\g<0>")):
         orders = {"day-month-year": r"\4-\3-\1\5", "month-day-year": r"\4-\1-\3\5"}
@@ -78,18 +62,16 @@ def _read_dates(column: Column) -> Array:
         if len(possible := [name for name, own in readings.items() if None not in own]) == 1:
             column.table.note(f"the dates can only be in the order {possible[0]}.")
             days = readings[possible[0]]
-    column.require(
-        np.array([day is not None for day in days]),
-        "'{}' is no date, or its order is ambiguous. Write it as 2020-03-31, 2020-03-31T12:00:00 "
-        "or 2020 Mar 31.",
-    )
+    cure = "Write it as 2020-03-31, 2020-03-31T12:00:00 or 2020 Mar 31."
+    is_read = np.array([day is not None for day in days])
+    column.require(is_read, f"'{{}}' is no date, or its order is ambiguous. {cure}")
     return np.array(days, dtype=float)
 
 
 def _read_clock_times(column: Column) -> Array:
     """In seconds from midnight, which a blank counts as."""
-    if _holds_hours(column):
-        return 3600 * np.nan_to_num(column.numbers())
+    if (hours := column.numbers_or_none()) is not None:
+        return 3600 * np.nan_to_num(hours)
     seconds = np.where(column.says(""), 0.0, np.inf)
     for row, cell in enumerate(column.cells):
         if (match := CLOCK.fullmatch(cell)) and int(match[2]) < 60:
@@ -100,7 +82,7 @@ def _read_clock_times(column: Column) -> Array:
 
 def _read_ranges(column: Column) -> Array | None:
     """The starts and the stops, if the column has cells such as 58700-58702."""
-    if not column.is_text or not any(map(RANGE.fullmatch, column.sample())):
+    if not any(map(RANGE.fullmatch, column.sample())):
         return None
     ends = np.full((2, len(column.cells)), np.nan)
     for row, cell in enumerate(column.cells):
@@ -153,20 +135,16 @@ def _check_dates(column: Column, time: Array, unit: str) -> None:
     column.require(~(time > clocks.last_mjd() * DAY), f"{{}} ({unit}) lies in the future. {cure}")
     early = f"{{}} is no {unit} of an X-ray observation. {cure}"
     column.require(~(time < clocks.FIRST_MJD * DAY), early)
-    column.require(
-        ~(time < FIRST_CERTAIN_TJD * DAY) | (unit != "TJD"),
-        "the TJD {} may count from MJD 40000 or 50000. Say which, as in"
-        " `units: {time: MJD-50000}`.",
-    )
+    doubt = "the TJD {} may count from MJD 40000 or 50000. Say which, as in"
+    is_certain = ~(time < FIRST_CERTAIN_TJD * DAY) | (unit != "TJD")
+    column.require(is_certain, f"{doubt} `units: {{time: MJD-50000}}`.")
 
 
 def _times(column: Column, given: str, lent: str) -> Times:
-    if _holds_dates(column):
+    if any(map(is_date, column.sample())):
         if zone := _ZONE.search(clocks.without_scale(column.unit)):
-            raise column.table.refusal(
-                f"{column} is in the time zone {zone[0]}. Give its dates in UTC, or each with its "
-                "offset, as in 2021-04-06T15:00+09:00."
-            )
+            cure = "Give its dates in UTC, or each with its offset, as in 2021-04-06T15:00+09:00."
+            raise column.table.refusal(f"{column} is in the time zone {zone[0]}. {cure}")
         _check_dates(column, time := _read_dates(column) * DAY, "date")
         return Times(time, column, f"{column} (dates)", MJD._replace(name="dates"))
     ranges = _read_ranges(column)
@@ -178,9 +156,9 @@ def _times(column: Column, given: str, lent: str) -> Times:
     column.require(np.isfinite(time) | np.isnan(values), "{} is too large. Correct it.")
     if clock.zero is not None:
         _check_dates(column, time, clock.name)
-    if clock.zero is None and clock.seconds > 365 * DAY and MJD.fits(365.25 * (values - 1858.88)):
+    elif clock.seconds > 365 * DAY and MJD.fits(365.25 * (values - 1858.88)):
         column.table.warn(f"{column} seems to hold years, but is taken as durations. Give MJD.")
-    window = None if ranges is None else (clock(ranges[0]), clock(ranges[1]))
+    window = None if ranges is None else clock(ranges)
     return Times(time, column, f"{column} ({clock.name})", clock, window)
 
 
@@ -195,16 +173,13 @@ def attempt(column: Column, given: str = "") -> Times | None:
         column.table.notes = notes
 
 
-def read_times(column: Column, given: str, lent: str = "") -> Times:
+def read_times(column: Column, lent: str = "") -> Times:
     """With the time of day from another column, if need be. `lent` is a unit in reserve."""
-    times, column.role = _times(column, given, lent), "a time"
-    for other in sorted(
-        column.table.of_kind("time"), key=lambda c: abs(c.index - column.index - 0.5)
-    ):
+    table, column.role = column.table, "a time"
+    times = _times(column, table.options.unit("time"), lent)
+    for other in sorted(table.of_kind("time"), key=lambda c: abs(c.index - column.index - 0.5)):
         belongs = other.meaning.edge in ("", column.meaning.edge or "start")
-        if belongs and times.dated and holds_clock_times(other):
-            if (times.time % DAY > 0).any():
-                break
+        if belongs and times.dated and holds_clock_times(other) and not any(times.time % DAY > 0):
             time, other.role = times.time + _read_clock_times(other), "the time of day"
             return times._replace(time=time, told=f"{times.told} and {other}", window=None)
     return times

@@ -1,27 +1,25 @@
 """Find a table's epochs, and the window over which each row is an average."""
 
 import re
+from collections.abc import Mapping
 
 import numpy as np
 
 from spinflux.arrays import Array
 from spinflux.errors import InputError
 from spinflux.reading.epochs import clocks
+from spinflux.reading.epochs.scales import in_tdb
 from spinflux.reading.epochs.times import Times, attempt, holds_clock_times, read_times
 from spinflux.reading.formats.table import Column, Table
-from spinflux.reading.roles.columns import (
-    Options,
-    are_complete,
-    candidate_errors,
-    mapping,
-    several,
-    unclear,
-)
+from spinflux.reading.roles import columns, doubts
+from spinflux.reading.roles.columns import Choice, mapping
 from spinflux.reading.roles.names import BASES
 from spinflux.star import DAY
 
 LIGHT_TRAVEL = 0.02 * DAY  # the most by which the orbits of the Earth and the star shift a time
 WIDEST_BIN, WIDEST_GUESSED_BIN = 7300 * DAY, 100 * DAY
+_EDGES = ("", "start", "stop")
+_WIDTH = re.compile("(?i)d(?!ate)|δ")
 
 
 def _counts_days(column: Column) -> bool:
@@ -55,43 +53,41 @@ def _epoch_column(found: list[Column], start: list[Column], given: str) -> Colum
         else:
             found = faulty or found
     if len(found) > 1 and rank(found[0]) == rank(found[1]):
-        raise several("time", found)
+        raise columns.several("time", found)
     return found[0] if found else None
 
 
-def _between(edges: list[Column], given: str) -> Times:
+def _between(edges: list[Column]) -> Times:
     first, last = edges
-    start, stop = read_times(first, given, last.unit), read_times(last, given, first.unit)
+    start, stop = read_times(first, last.unit), read_times(last, first.unit)
     good = ~(stop.time < start.time) & (np.isnan(start.time) == np.isnan(stop.time))
     message = "the stop '{}' is blank, or does not follow its start. Correct it."
     last.require(good & (start.dated == stop.dated), message)
     middle, told = (start.time + stop.time) / 2, f"{start.told} to {stop.told}"
-    return start._replace(time=middle, told=told, window=(start.time, stop.time))
+    return start._replace(time=middle, told=told, window=np.array([start.time, stop.time]))
 
 
-def _within_edges(times: Times, edges: list[Column], given: str) -> Times:
+def _within_edges(times: Times, edges: list[Column]) -> Times:
     table, slack = times.column.table, LIGHT_TRAVEL * times.dated
     try:
-        between = _between(edges, given)
-        start, stop = between.window or (between.time, between.time)
+        between = _between(edges)
+        start, stop = np.asarray(between.window)
         outside = (times.time < start - slack) | (times.time > stop + slack)
         times.column.require(~outside & (between.dated == times.dated), "{} is not between them.")
     except InputError as error:
         table.warn(f"the start and stop are not used. {error}")
         edges[0].role = edges[1].role = ""
         return times
-    window = np.minimum(start, times.time), np.maximum(stop, times.time)
+    window = np.array([np.minimum(start, times.time), np.maximum(stop, times.time)])
     return times._replace(told=f"{times.told}, within {between.told}", window=window)
 
 
-def _within_errors(times: Times, given: str) -> Times:
+def _within_errors(times: Times) -> Times:
     """In X-ray astronomy, the error bar of a time is its bin. A "dt" is more often its width."""
-    table, errors = times.column.table, candidate_errors(times.column)
-    errors = [
-        c for c in errors if c.meaning.kind == "time" and not re.match("(?i)d(?!ate)|δ", c.name)
-    ]
+    table, errors = times.column.table, columns.candidate_errors(times.column)
+    errors = [c for c in errors if c.meaning.kind == "time" and not _WIDTH.match(c.name)]
     are_numbers = all(error.numbers_or_none() is not None for error in errors)
-    if not (are_complete(errors) and are_numbers) or "TIMEDEL" in table.keywords:
+    if not (columns.are_complete(errors) and are_numbers) or "TIMEDEL" in table.keywords:
         return times
     spans = [c.numbers() * (clocks.clock_of(c.unit) or times.clock).seconds for c in errors]
     if errors[0].meaning.side > 0 or (spans[-1] < 0).any():
@@ -100,54 +96,40 @@ def _within_errors(times: Times, given: str) -> Times:
     start, stop = times.time - np.abs(spans[0]), times.time + np.abs(spans[-1])
     message = "the bin around this time is decades wide. Put the unit of its ends in their names."
     errors[0].require(~(stop - start > WIDEST_BIN), message)
-    if not (given or times.column.unit or table.keywords):
+    if not (table.options.unit("time") or times.column.unit or table.keywords):
         message = "in days, this bin would be months wide. Give the unit, as in `units: {time: s}`."
         errors[0].require(~(stop - start > WIDEST_GUESSED_BIN), message)
     told = f"{times.told}, in bins of ± {' and '.join(map(str, errors))}"
-    return times._replace(told=told, window=(start, stop))
+    return times._replace(told=told, window=np.array([start, stop]))
 
 
-def _warn_of_dates(table: Table, times: Times) -> None:
-    """A "Time" that does not rise, beside dates under some other name, may be an exposure."""
-    steps = np.diff(times.time)
-    for column in () if (steps > 0).all() or (steps < 0).all() else table.of_kind(""):
-        if (other := attempt(column)) and other.dated:
-            cure = f"To use them, give {mapping('time', column)}."
-            table.warn(f"{column} seems to hold dates, but the time is {times.told}. {cure}")
-
-
-def read_epochs(table: Table, options: Options) -> Times:
-    given, mapped = options.unit("time"), options.columns.get("time", [])
+def _epochs(table: Table) -> Times:
+    mapped = table.mapped.get("time", [])
     found = [column for column in table.of_kind("time") if not holds_clock_times(column)]
     found.sort(key=_counts_days, reverse=True)
-    middles, starts, stops = (
-        [c for c in found if c.meaning.edge == e] for e in ("", "start", "stop")
-    )
+    middles, starts, stops = ([c for c in found if c.meaning.edge == e] for e in _EDGES)
     edges = starts[:1] + stops[:1] if starts else []
-    column = mapped[0] if mapped else _epoch_column(middles, edges[:1], given)
+    column = mapped[0] if mapped else _epoch_column(middles, edges[:1], table.options.unit("time"))
     if len(mapped) == 2 or (column is None and len(edges) == 2):
-        times = _between(mapped or edges, given)
+        times = _between(mapped or edges)
         return times._replace(told=f"the middle of {times.told}")
     if column is None and not edges:
-        raise unclear(table, "no column of times was recognized", "`columns: {time: NAME}`")
+        raise columns.unclear(table, "no column of times was recognized", "`columns: {time: NAME}`")
     if column is None:
         column = edges[0]
         table.warn(f"{column} stands for the time, since no column gives the middle or the stop.")
-    times = read_times(column, given)
-    if not times.dated and not mapped:
-        _warn_of_dates(table, times)
-    if times.window or len(edges) == 2:
-        return times if times.window else _within_edges(times, edges, given)
+    if (times := read_times(column)).window is not None or len(edges) == 2:
+        return _within_edges(times, edges) if times.window is None else times
     ends = (c for c in table.of_kind("time") if c.meaning.edge == "stop" and not c.role)
     if not mapped and (stop := next(ends, None)):
         table.warn(
             f"{stop} is not used, so the time is taken as a middle. If it is a start, give "
             f"`columns: {{time: [{column.index + 1}, {stop.index + 1}]}}`, with both in full."
         )
-    return _within_errors(times, given)
+    return _within_errors(times)
 
 
-def check_own_times(times: Times, value: Column, options: Options) -> None:
+def _check_own_times(times: Times, value: Column) -> None:
     """Two tables side by side each have their own dates, in a column before their values."""
     table = value.table
     rivals = [c for c in table.columns[: value.index] if re.search("(?i)jd|date|time", c.name)]
@@ -162,6 +144,23 @@ def check_own_times(times: Times, value: Column, options: Options) -> None:
             "these are two tables, list the file under both `spin` and `flux`, each with its own "
             "`columns: {time: NAME}`."
         )
-        if "time" not in options.columns:
+        if "time" not in table.mapped:
             raise table.refusal(f"{doubt} If not, give {mapping('time', times.column)}.")
         table.warn(doubt)
+
+
+def read_epochs(table: Table, chosen: Mapping[str, Choice]) -> Times:
+    doubts.check_times(times := _epochs(table))
+    for choice in chosen.values():
+        _check_own_times(times, choice.value)
+    table.note(f"time = {times.told}.")
+    if times.dated:
+        return in_tdb(times, "spin" in chosen)
+    # A "Time" that does not rise, beside dates under some other name, may be an exposure.
+    steps = np.diff(times.time)
+    is_settled = "time" in table.mapped or (steps > 0).all() or (steps < 0).all()
+    for column in () if is_settled else table.of_kind(""):
+        if (other := attempt(column)) and other.dated:
+            cure = f"To use them, give {mapping('time', column)}."
+            table.warn(f"{column} seems to hold dates, but the time is {times.told}. {cure}")
+    return times

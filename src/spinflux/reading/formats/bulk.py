@@ -1,16 +1,16 @@
 """The body of a large table, through the compiled parser of pandas."""
 
 import io
-import re
+from itertools import chain, zip_longest
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spinflux.reading.fetching.content import count
-from spinflux.reading.formats.cells import MISSING, is_number
-from spinflux.reading.formats.splitting import Dialect
-from spinflux.reading.formats.table import TEXT, texts
+from spinflux.reading.formats.cells import MISSING, has_decimal_commas
+from spinflux.reading.formats.layout import Layout
+from spinflux.reading.formats.table import TEXT, as_numbers, texts
 
 Arrays = list[NDArray[Any]]
 
@@ -18,32 +18,20 @@ Arrays = list[NDArray[Any]]
 class BulkParser:
     """Takes blocks of lines that are like the first rows. Any other block is left to the caller."""
 
-    def __init__(self, dialect: Dialect, first_rows: Arrays) -> None:
-        self.dialect = dialect
-        columns = [own.tolist() for own in first_rows]
-        blanks = {cell for own in columns for cell in own if cell.lower() in MISSING}
-        self.is_numeric = [all(map(is_number, set(own) - blanks)) for own in columns]
-        numbers = " ".join(cell for own in columns for cell in own if is_number(cell)) + " "
-        is_no_separator = re.search(r",(\d{4}|\d\d?\D)| -?0,", numbers) is not None
-        self.mark = "," if is_no_separator and "." not in numbers else "."
-        if self.mark == "." and "," in numbers:  # for the careful parser to refuse
-            self.is_numeric = [False] * len(columns)
+    def __init__(self, layout: Layout) -> None:
+        self.dialect, cells = layout.dialect, list(chain(*layout.rows))
+        self.mark = "," if has_decimal_commas(cells) else "."
+        columns = zip_longest(layout.names, *layout.rows, fillvalue="")
+        kinds = [as_numbers(texts(own), self.mark).dtype for _, *own in columns]
+        self.is_numeric = [kind != TEXT for kind in kinds[: len(layout.names)]]
         # Without delimiters to count, an empty cell is how a short row shows.
-        self.blanks = sorted(blanks - {""} | {"nan"}) + [""] * dialect.holds_blanks
+        self.blanks = ["nan", *{cell for cell in cells if cell and cell.lower() in MISSING}]
+        self.blanks += [""] * self.dialect.holds_blanks
 
     def compact(self, columns: Arrays) -> Arrays:
         """Cells that were split one by one, as floats where nothing is lost by that."""
         pairs = zip(columns, [*self.is_numeric, False], strict=True)  # the last holds the lines
-        return [self._floats(own) if is_numeric else own for own, is_numeric in pairs]
-
-    def _floats(self, column: NDArray[Any]) -> NDArray[Any]:
-        cells = ["nan" if cell.lower() in MISSING else cell for cell in column.tolist()]
-        if re.search(rf"[^-+0-9eEna{self.mark}]", "".join(cells)):
-            return column
-        try:
-            return np.array([cell.replace(",", ".") for cell in cells], dtype=float)
-        except ValueError:
-            return column
+        return [as_numbers(own, self.mark) if is_numeric else own for own, is_numeric in pairs]
 
     def joined(self, parts: Arrays) -> NDArray[Any]:
         """One column, which is text if any of its parts is. The parts are let go."""
@@ -89,11 +77,9 @@ class BulkParser:
             )
         except ValueError:
             return None
-        if frame.shape != (lines, len(self.is_numeric)):
-            return None
         columns = [own.to_numpy() for _, own in frame.items()]
         columns = [own if own.dtype == float else own.astype(TEXT) for own in columns]
         if is_padded:
             columns = [np.strings.strip(own) if own.dtype == TEXT else own for own in columns]
-        is_short = not self.dialect.holds_blanks and columns[-1].dtype == TEXT
-        return None if is_short and (columns[-1] == "").any() else columns
+        is_short = not self.dialect.holds_blanks and (columns[-1] == "").any()
+        return None if is_short or frame.shape != (lines, len(self.is_numeric)) else columns

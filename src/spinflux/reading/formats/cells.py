@@ -5,10 +5,6 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from spinflux.arrays import Array
 from spinflux.units import mjd_of, plain_signs
 
 LONGEST_NUMBER = 100  # characters
@@ -20,7 +16,7 @@ CLOCK = re.compile(r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d*)?))?Z?", re.ASCII)
 DAY_AND_MONTH = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)([T ].*)?", re.ASCII)
 RANGE = re.compile(r"(\d{4,7}(?:\.\d*)?) ?(?:--?|–|to) ?(\d{4,7}(?:\.\d*)?)", re.ASCII)
 
-_SENTINELS = (99, 99.9, 99.99, 99.999, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99999)
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _DIGITS = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)"
 _POWER = r"(?:[eEdD]|[x×*·]10(?:\^|\*\*|(?=[+-])))[+-]?\d+"
 _SIZE = rf"{_DIGITS}(?:{_POWER})?"
@@ -140,9 +136,11 @@ def cure_for(cell: str) -> str:
     return "Correct it, or leave the cell blank if it was not measured."
 
 
-def is_sentinel(values: Array) -> NDArray[np.bool_]:
-    """Such as -99 or 999.9, which many tables write for a blank."""
-    return np.isin(np.abs(values), _SENTINELS)
+def has_decimal_commas(cells: Sequence[str]) -> bool:
+    """True if no number has a point, and some comma can be no thousands separator."""
+    if any(parse(cell) and re.search(r"\d", cell) for cell in cells if "." in cell):
+        return False
+    return any(parse(cell) and not _THOUSANDS.fullmatch(cell) for cell in cells if "," in cell)
 
 
 def is_date(cell: str) -> bool:

@@ -8,7 +8,6 @@ import numpy as np
 from astropy.io import fits
 from astropy.table import Table as AstropyTable
 
-from spinflux.errors import InputError
 from spinflux.reading.fetching.content import check_rows
 from spinflux.reading.formats import archives
 from spinflux.reading.formats.table import Remark, Table
@@ -43,96 +42,77 @@ def _values(hdu: Any, column: Any) -> Any:
         return values
     is_null = values == column.null * (column.bscale or 1) + (column.bzero or 0)
     # Astropy writes an unsigned column's null without the offset that the standard asks for.
-    return np.ma.array(
-        values, mask=is_null | ((values == column.null) & (values.dtype.kind == "u"))
-    )
+    is_null |= (values == column.null) & (values.dtype.kind == "u")
+    return np.ma.array(values, mask=is_null)
 
 
-def _columns(hdu: Any) -> archives.Stored:
+def _columns(parts: list[Any]) -> archives.Stored:
     columns = {}
-    for column in hdu.columns:
-        values = _values(hdu, column)
+    for column in parts[0].columns:
+        values = np.ma.concatenate([_values(hdu, column) for hdu in parts])
         columns[column.name] = (values, column.unit or column.coord_unit)
         if column.coord_type and values.shape[1:] == (2,):  # astropy's Time, in two parts
-            native = AstropyTable.read(hdu, astropy_native=True)[column.name]
+            native = AstropyTable.read(parts[0], astropy_native=True)[column.name]
             columns[column.name] = archives.values_and_unit(native)
     return columns
 
 
 def _words(hdu: Any) -> tuple[list[str], dict[str, Any]]:
     """The comments, and each column's description."""
-    cards = (line + "\n" * (len(line) < 72) for line in hdu.header.get("COMMENT", ()))
+    header, names = hdu.header, enumerate(hdu.columns.names, start=1)
+    cards = (line + "\n" * (len(line) < 72) for line in header.get("COMMENT", ()))
     comments = "".join(cards).splitlines()  # a full card goes on in the next
+    described = {n: header.get(f"TCOMM{k}") or header.comments[f"TTYPE{k}"] for k, n in names}
     if any("ASTROPY-SERIALIZED" in line for line in comments):
-        table = AstropyTable.read(hdu)
-        descriptions = {name: column.info.description for name, column in table.columns.items()}
-        return table.meta.get("comments", []), descriptions
-    return comments, {
-        name: hdu.header.get(f"TCOMM{k}") or hdu.header.comments[f"TTYPE{k}"]
-        for k, name in enumerate(hdu.columns.names, start=1)
-    }
+        comments = (native := AstropyTable.read(hdu)).meta.get("comments", [])
+        described = {name: column.info.description for name, column in native.columns.items()}
+    for card in header.cards:
+        if _TELLING.search(card.comment) and not _LAYOUT.fullmatch(card.keyword):
+            comments.append(f"{card.comment} = {card.value}")
+    return comments, described
 
 
-def _continues(hdu: Any, first: Any) -> bool:
-    """INTEGRAL spreads one light curve over many extensions."""
-    return (
-        hdu.data.dtype == first.data.dtype
-        and hdu.columns.units == first.columns.units
-        and all(hdu.header.get(key) == first.header.get(key) for key in _OF_ONE_SERIES.split())
-    )
+def _one_series(chosen: Any, tables: list[Any]) -> list[Any]:
+    """INTEGRAL spreads one light curve over many extensions. Two detectors share their times."""
+
+    def layout(hdu: Any) -> list[Any]:
+        return [repr(hdu.columns), *map(hdu.header.get, _OF_ONE_SERIES.split())]
+
+    parts = [hdu for hdu in tables if layout(hdu) == layout(chosen)]
+    if not parts[1:] or "TIME" not in map(str.upper, chosen.columns.names):
+        return [chosen]
+    times = np.concatenate([hdu.data["TIME"] for hdu in parts])
+    return parts if len(np.unique(times)) == len(times) == times.size else [chosen]
 
 
-def _joined(parts: list[Any]) -> archives.Stored | None:
-    """None if they share any time, as two detectors' do."""
-    each = [_columns(hdu) for hdu in parts]
-    joined = {n: (np.ma.concatenate([c[n][0] for c in each]), u) for n, (_, u) in each[0].items()}
-    times = next((values for name, (values, _) in joined.items() if name.upper() == "TIME"), None)
-    return joined if times is not None and len(np.unique(times)) == len(times) else None
-
-
-def _table(hdus: Any, path: str) -> Table:
+def _fill(table: Table, hdus: Any) -> None:
     tables = [hdu for hdu in hdus if isinstance(hdu, fits.BinTableHDU | fits.TableHDU)]
     if not tables:
-        raise InputError(f"{path}: the FITS file holds no table, or is cut off. Check it.")
+        raise table.refusal("the FITS file holds no table, or is cut off. Check it.")
     chosen = max(tables, key=lambda hdu: (likeness(hdu.columns.names), hdu.header["NAXIS2"]))
-    rivals = [h for h in tables if h is not chosen and likeness(h.columns.names) == 3]
-    parts = [hdu for hdu in tables if hdu is chosen or (hdu in rivals and _continues(hdu, chosen))]
-    check_rows(path, sum(hdu.header["NAXIS2"] for hdu in parts))
-    comments, descriptions = _words(chosen)
-    cards = (card for card in chosen.header.cards if not _LAYOUT.fullmatch(card.keyword))
-    explained = (
-        f"{card.comment} = {card.value}" for card in cards if _TELLING.search(card.comment)
-    )
-    comments = [*hdus[0].header.get("COMMENT", ()), *comments, *explained]
-    meta = _keywords(hdus[0].header, chosen.header) | {"COMMENT": comments}
-    # GBM keeps its orbit in a table of one row.
-    orbit = next(
-        (h for h in tables if "BINARY" in map(str.upper, h.columns.names) and h.size), None
-    )
-    if orbit is not None:
-        meta["BINARY"] = orbit.data["BINARY"][0]
-        meta["ORBIT"] = {c.name.upper(): (orbit.data[c.name][0], c.unit) for c in orbit.columns}
-    joined = _joined(parts) if parts[1:] else None
-    unused = [hdu for hdu in hdus[1:] if hdu not in (parts if joined else [chosen])]
-    history = meta.pop("HISTORY", None)
-    table = archives.from_stored(path, joined or _columns(chosen), meta, descriptions)
+    check_rows(table.path, chosen.header["NAXIS2"])
+    parts, (comments, described) = _one_series(chosen, tables), _words(chosen)
+    meta = _keywords(hdus[0].header, chosen.header)
+    meta["COMMENT"] = [*hdus[0].header.get("COMMENT", ()), *comments]
+    if meta.pop("HISTORY", None) is not None:
+        table.remarks.append(Remark("HISTORY", outcome="harmless, as a log of past steps"))
+    rivals = [hdu for hdu in tables if hdu not in parts and likeness(hdu.columns.names) == 3]
+    for hdu in hdus[1:]:
+        outcome = "read" if hdu in parts else "warned of" if hdu in rivals else "not in the series"
+        if hdu in tables and hdu.size and "BINARY" in map(str.upper, hdu.columns.names):
+            meta["ORBIT"] = {c.name.upper(): (hdu.data[c.name][0], c.unit) for c in hdu.columns}
+            meta["BINARY"], outcome = meta["ORBIT"]["BINARY"][0], "used, as GBM's orbit"
+        table.remarks.append(Remark(f"extension {hdu.name}", outcome=outcome))
+    archives.fill(table, _columns(parts), meta, described)
     for key in filter(_LAYOUT.fullmatch, meta):
         table.keyword(key)  # astropy has used it
-    for hdu in unused:
-        outcome = "its orbit is used" if hdu is orbit else "not used, and no part of the series"
-        table.remarks.append(
-            Remark(f"extension {hdu.name}", outcome="warned of" if hdu in rivals else outcome)
-        )
-    if history is not None:
-        table.remarks.append(Remark("HISTORY", outcome="harmless, as a log of past steps"))
-    if joined:
+    if parts[1:]:
         table.note(f"{len(parts)} extensions '{chosen.name}' are joined.")
-    archives.warn_of_others(table, chosen.name, [hdu.name for hdu in unused if hdu in rivals])
-    return table
+    archives.warn_of_others(table, chosen, rivals)
 
 
-def read_fits(content: bytes, path: str) -> Table:
-    with archives.parsing(path, "the FITS file is cut off or damaged. Download it again."):
+def read(table: Table, content: bytes) -> None:
+    with table.parsing("the FITS file is cut off or damaged. Download it again."):
         hdus, end = fits.open(io.BytesIO(content)), 0
         for hdu in hdus:  # one at a time: a negative size would send astropy round in circles
             place = hdu.fileinfo()
@@ -141,4 +121,4 @@ def read_fits(content: bytes, path: str) -> Table:
             end = place["datLoc"] + place["datSpan"]
         if end > len(content) or content[end:].strip(b"\0 \r\n"):
             raise OSError("the file does not end with its last extension")
-        return _table(hdus, path)
+        _fill(table, hdus)

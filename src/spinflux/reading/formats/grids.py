@@ -8,12 +8,11 @@ import csv
 import io
 import re
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html.parser import HTMLParser
 
-from spinflux.errors import InputError
 from spinflux.reading.formats.cells import without_tex
-from spinflux.reading.formats.table import Table
+from spinflux.reading.formats.table import Table, listed
 from spinflux.reading.formats.text import read_text
 from spinflux.reading.roles.names import likeness
 
@@ -34,7 +33,7 @@ _TEX_MARK = re.compile(
 )
 
 
-def read_grid(grid: Grid, path: str, wanted: Collection[str], prose: Sequence[str] = ()) -> Table:
+def read_grid(table: Table, grid: Grid, prose: Iterable[str]) -> None:
     """The header and the units must still be found among the cells."""
     width, stream, prose = max(map(len, grid), default=0), io.StringIO(), list(prose)
     marked = defaultdict(list)  # the lines, by mark and column
@@ -46,7 +45,7 @@ def read_grid(grid: Grid, path: str, wanted: Collection[str], prose: Sequence[st
                 marked[mark, k].append(line)
         cells = [" ".join(_MARK.sub("", cell).split()) for cell in row]
         csv.writer(stream, lineterminator="\n").writerow(cells + [""] * (width - len(cells)))
-    table = read_text(stream.getvalue().encode(errors="replace"), path, wanted, ",")
+    read_text(table, stream.getvalue().encode(errors="replace"), ",")
     notes = {mark: f"{mark}, which is not explained" for mark, _ in marked}
     for text in prose:
         start, *rest = _MARK.split(re.sub(r"^\s*([*†‡])", r"[^\1]", text))
@@ -56,7 +55,27 @@ def read_grid(grid: Grid, path: str, wanted: Collection[str], prose: Sequence[st
             table.add_remarks("" if mark in notes else note)
     for (mark, k), lines in marked.items():
         table.add_remarks(notes[mark], table.columns[k], [n for n in lines if n in table.places])
-    return table
+
+
+def choose_sheet(table: Table, sheets: Mapping[str, Grid]) -> tuple[str, list[str]]:
+    """The one that has a header, and the words of the others, which may be its legend."""
+
+    def is_header(row: list[str]) -> bool:
+        return likeness(row) > 1 or not table.wanted.isdisjoint(map(str.lower, row))
+
+    names = [name for name, grid in sheets.items() if any(grid)]
+    likely = [name for name in names if any(map(is_header, sheets[name][:50]))] or names
+    if len(likely) != 1:
+        found = (
+            f"the sheets {listed(likely)} could each be the table"
+            if likely
+            else "its tables are empty"
+        )
+        raise table.refusal(f"{found}. Save the one that is to be read as CSV.")
+    if others := [name for name in names if name not in likely]:
+        table.note(f"sheets not used: {listed(others)}.")
+    table.place = "row"
+    return likely[0], [" ".join(row) for name in others for row in sheets[name][:100]]
 
 
 def is_latex(head: Sequence[str]) -> bool:
@@ -73,16 +92,16 @@ def _cells(row: str) -> list[str]:
     return cells
 
 
-def read_latex(text: str, path: str, wanted: Collection[str]) -> Table:
+def read_latex(table: Table, text: str) -> None:
     text = re.sub(r"(?<!\\)%.*", "", text)
     text = re.sub(rf"\\(?:sidehead|cutinhead)({_GROUP})", r"# \1\\\\", text)  # a block's title
     text = _TEX_MARK.sub(lambda mark: f"[^{(mark[1] or mark[2] or '').strip('$ ')}]", text)
     start = _START.search(text)
     end = start and _END.search(text, start.end())
     if not start or not end:
-        raise InputError(f"{path}: the LaTeX table has no header or no end. Complete it.")
+        raise table.refusal("the LaTeX table has no header or no end. Complete it.")
     if _START.search(text, end.end()):
-        raise InputError(f"{path}: it holds several LaTeX tables. Keep only the one to be read.")
+        raise table.refusal("it holds several LaTeX tables. Keep only the one to be read.")
     grid: Grid = []
     line = text.count("\n", 0, start.end())
     for row in re.split(r"\\\\|\\startdata|\\tabularnewline", text[start.end() : end.start()]):
@@ -91,7 +110,7 @@ def read_latex(text: str, path: str, wanted: Collection[str]) -> Table:
         grid.append(_cells(row))
     breaks = rf"\\(?:begin|end|label)(?:{_GROUP})+|\\(?:\w*caption|tablecomments|tablefoot)\b|\\\\"
     around = re.split(breaks, text[: start.start()] + "\\\\" + text[end.end() :])
-    return read_grid(grid, path, wanted, [without_tex(part) for part in around])
+    read_grid(table, grid, map(without_tex, around))
 
 
 class _Page(HTMLParser):
@@ -123,14 +142,9 @@ class _Page(HTMLParser):
         self.cells[self.place] += data
 
 
-def read_html(text: str, path: str, wanted: Collection[str]) -> Table:
-    try:
+def read_html(table: Table, text: str) -> None:
+    with table.parsing("{}. Save the HTML table as CSV."):
         (page := _Page()).feed(re.sub(r"(?i)<sup>([a-z*†‡]|&d?dagger;)</sup>", r"[^\1]", text))
-    except ValueError as error:
-        raise InputError(f"{path}: {error}. Save the HTML table as CSV.") from error
-    likely = [grid for grid in page.tables if any(likeness(row) > 1 for row in grid[:5])]
-    if len(likely := likely or page.tables) != 1:
-        raise InputError(f"{path}: this HTML page has {len(likely)} tables. Save one as CSV.")
-    table = read_grid(likely[0], path, wanted, page.prose)
-    table.place = "row"
-    return table
+    grids = {f"table {k}": grid for k, grid in enumerate(page.tables, start=1)}
+    name, legend = choose_sheet(table, grids)
+    read_grid(table, grids[name], page.prose + legend)

@@ -4,10 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 
-from spinflux.errors import InputError
 from spinflux.reading.formats.cells import count_values, filled
 from spinflux.reading.formats.splitting import Dialect, fixed_widths, likeliest_delimiter
+from spinflux.reading.formats.table import Table
 from spinflux.reading.roles.names import count_known, meaning
 
 SAMPLE = 100  # rows from which the layout is judged; all the others are then held to it
@@ -24,7 +25,6 @@ class Layout:
     header: int | None = None
     fits: bool = False  # whether the header lines up with the rows
     known: int = 0  # how many of its names mean something
-    has_row_names: bool = False
 
     def splits(self, line: str) -> Iterator[list[str]]:
         """A header, or a row of units, may be delimited otherwise than the rows."""
@@ -40,19 +40,16 @@ def numbers_the_columns(line: str) -> bool:
     if bracketed > 1 and not re.search(r"\d", rest) and not re.search(r"[\w)] ?\(1\)", line):
         return True
     numbers = re.findall(r"[^\s,;|&\"()\[\]#-]+", line)
-    return len(numbers) > 1 + ("(" not in line) and numbers == [
-        str(k + 1) for k in range(len(numbers))
-    ]
+    counting = [str(k + 1) for k in range(len(numbers))]
+    return len(numbers) > 1 + ("(" not in line) and numbers == counting
 
 
 def _first_row(lines: Sequence[str], dialect: Dialect) -> int | None:
     """Most of a row's cells are values, or as many as in the rows of a table full of text."""
-    rows = {}
-    for index, line in enumerate(lines):
-        if not dialect.is_comment(line) and count_values(cells := dialect.split(line)) >= 2:
-            rows[index] = cells
-            if len(rows) == SAMPLE:
-                break
+    split = (
+        (k, dialect.split(line)) for k, line in enumerate(lines) if not dialect.is_comment(line)
+    )
+    rows = dict(islice(((k, cells) for k, cells in split if count_values(cells) >= 2), SAMPLE))
     if len(rows) > 1 and numbers_the_columns(lines[min(rows)]):
         del rows[min(rows)]
     shapes = {index: (len(cells), count_values(cells)) for index, cells in rows.items()}
@@ -132,12 +129,6 @@ def _has_row_names(layout: Layout, lines: Sequence[str], first: str) -> bool:
     )
 
 
-def _are_whole(rows: list[list[str]]) -> bool:
-    """Without a ruler, a gap within a name may part a column, and a shifted name join two."""
-    columns = list(zip(*rows, strict=True))
-    return all(map(any, columns)) and not any("  " in cell for own in columns for cell in own)
-
-
 def _dialects(delimiter: str, above: Sequence[str], body: Sequence[str]) -> Iterator[Dialect]:
     """The readings to try, the likeliest first."""
     plain = Dialect(delimiter)
@@ -146,22 +137,24 @@ def _dialects(delimiter: str, above: Sequence[str], body: Sequence[str]) -> Iter
         is_ruled = any(RULER.fullmatch(line) and len(line.split()) > 1 for line in text)
         is_ragged = len({len(plain.split(line)) for line in body}) > 1
         header = [" " + line[1:] for line in above[-1:] if line.startswith("#")]
-        fixed = (is_ruled or is_ragged) and fixed_widths([*(text or header), *body])
-        if fixed and (is_ruled or _are_whole([fixed.split(line) for line in body])):
-            yield fixed
+        if fixed := (is_ruled or is_ragged) and fixed_widths([*(text or header), *body]):
+            # Without a ruler, a gap within a name may part a column, and a shifted name join two.
+            columns = zip(*map(fixed.split, body), strict=True)
+            if is_ruled or all(any(own) and "  " not in "|".join(own) for own in columns):
+                yield fixed
     yield plain
     if delimiter in " \t":
         yield Dialect(delimiter, literal_gaps=True)
         yield Dialect(" " if delimiter == "\t" else "  ")
 
 
-def find_layout(lines: Sequence[str], path: str, wanted: Collection[str], delimiter: str) -> Layout:
+def find_layout(table: Table, lines: Sequence[str], delimiter: str) -> Layout:
     delimiter = delimiter or likeliest_delimiter(lines)
     plain = Dialect(delimiter)
     if (first := _first_row(lines, plain)) is None:
-        raise InputError(
-            f"{path}: no rows of numbers were found. A table needs a time, a measurement and its "
-            "error on each row, parted by commas, semicolons, tabs or spaces."
+        raise table.refusal(
+            "no rows of numbers were found. A table needs a time, a measurement and its error "
+            "on each row, parted by commas, semicolons, tabs or spaces."
         )
     body = [line for line in lines[first : first + SAMPLE] if not plain.is_comment(line)]
     body = [line for line in body if count_values(plain.split(line))]
@@ -170,20 +163,22 @@ def find_layout(lines: Sequence[str], path: str, wanted: Collection[str], delimi
         rows = [dialect.split(line) for line in body]
         width = max(map(len, rows)) if delimiter == "\t" else len(rows[0])
         numbered = Layout(dialect, [str(k + 1) for k in range(width)], first, rows)
-        layout = _with_header(numbered, lines, wanted)
+        layout = _with_header(numbered, lines, table.wanted)
         if _has_row_names(layout, lines, body[0]):
-            return replace(layout, names=["", *layout.names], has_row_names=True)
+            table.note("the first column holds row names, and no data.")
+            return replace(layout, names=["", *layout.names])
         tried.append(layout)
     most = max(layout.known for layout in tried)
     for layout in tried:
         if layout.fits and layout.known >= min(most, 3):
+            if delimiter == "\t" and layout.dialect.literal_gaps:
+                table.note("a run of tabs counts as one, since only then the header lines up.")
             return layout
     layout = next(layout for layout in tried if layout.dialect == plain)
     if layout.header is not None and _is_astray(layout):
-        raise InputError(
-            f"{path}, line {layout.header + 1}: the header does not line up with the cells below "
-            "it. Put exactly one tab or comma between columns, or fill each blank cell with nan."
-        )
+        doubt = "the header does not line up with the cells below it."
+        cure = "Put exactly one tab or comma between columns, or fill each blank cell with nan."
+        raise table.refusal(f"{doubt} {cure}", layout.header + 1)
     return layout
 
 

@@ -1,12 +1,10 @@
 """From a file's bytes to a table. A format is recognized from its content."""
 
 import re
-from collections.abc import Collection
 
-from spinflux.errors import InputError
 from spinflux.reading import par
 from spinflux.reading.fetching import content
-from spinflux.reading.formats import archives, grids, qdp
+from spinflux.reading.formats import archives, excel, grids, qdp
 from spinflux.reading.formats.table import Table
 from spinflux.reading.formats.text import read_text
 
@@ -22,37 +20,35 @@ _NO_TABLES = {
 }
 
 
-def read_table(stored: bytes, path: str, wanted: Collection[str], encoding: str | None) -> Table:
-    """`wanted` holds the names, in lower case, that the user has mapped."""
-    data = content.unzipped(stored, path)
+def read_table(table: Table, stored: bytes) -> None:
+    """Fill an empty table."""
+    data = content.unzipped(stored, table.path)
     if (kind := content.kind_of(data)) in _NO_TABLES:
-        raise InputError(f"{path}: {_NO_TABLES[kind]}")
+        raise table.refusal(_NO_TABLES[kind])
     if kind == "fits":
-        from spinflux.reading.formats.fits import read_fits
+        from spinflux.reading.formats import fits
 
-        return read_fits(data, path)
+        return fits.read(table, data)
     if kind == "workbook":
-        from spinflux.reading.formats.excel import read_workbook
-
-        return read_workbook(data, path, wanted)
+        return excel.read(table, data)
     if kind == "votable":
-        return archives.read_votable(data, path)
-    text = content.as_utf8(data, path, encoding)
+        return archives.read_votable(table, data)
+    text = content.as_utf8(data, table.path, table.options.encoding)
     if kind == "html":
-        return grids.read_html(text.decode(), path, wanted)
-    content.check_lines(text, path)
-    par.refuse_arrival_times(head := content.lines_of(text, HEAD), path)
+        return grids.read_html(table, text.decode())
+    content.check_lines(text, table.path)
+    par.refuse_arrival_times(head := content.lines_of(text, HEAD), table.path)
     if par.is_par(head):
-        raise InputError(
-            f"{path}: this is a .par file, which holds no series of measurements. For its orbit, "
-            "give it as `orbit` or `orbit_removed`."
+        raise table.refusal(
+            "this is a .par file, which holds no series of measurements. For its orbit, give it "
+            "as `orbit` or `orbit_removed`."
         )
     if described := archives.format_of(head):
-        return archives.read_described(text, head, path, described)
+        return archives.read_described(table, text, head, described)
     if grids.is_latex(head):
-        return grids.read_latex(text.decode(), path, wanted)
+        return grids.read_latex(table, text.decode())
     if qdp.is_qdp(head):
-        return qdp.read_qdp(text, path)
+        return qdp.read(table, text)
     if any("upper_limit" in line for line in head):
         text = re.sub(f"(?m)^{LIMIT_MARK}".encode(), b"", text)
-    return read_text(text, path, wanted)
+    return read_text(table, text)

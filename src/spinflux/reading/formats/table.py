@@ -2,7 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -13,17 +15,38 @@ from numpy.typing import NDArray
 from spinflux.arrays import Array
 from spinflux.errors import InputError
 from spinflux.notes import REMARK, WARNING, Note
-from spinflux.reading.formats.cells import MISSING, cure_for, parse
+from spinflux.reading.formats.cells import (
+    LONGEST_NUMBER,
+    MISSING,
+    cure_for,
+    has_decimal_commas,
+    parse,
+)
 from spinflux.reading.roles.names import Meaning, meanings, without_band
 from spinflux.units import factor, plain_signs, split_scale
 
 TEXT = np.dtypes.StringDType()
 MOST_COLUMNS = 1000
-_BLOCK = 20_000  # cells that are held as objects at a time
 _SENTENCE_END = re.compile(r"(?i)(?<=[.;])(?<!\bcol\.)(?<!\bcols\.)(?<!\bc\.l\.)\s+")
 # A line that ends in one of these goes on in the next.
 _GOES_ON = re.compile(r" (of|in|at|the|are|is|by|and|to|(since|after)( M?JD)?|upper|units|given)$")
 Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """What the user says of a file. The mappings go by role."""
+
+    columns: Mapping[str, Any] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+    errors: Mapping[str, Any] = field(default_factory=dict)
+    encoding: str | None = None
+    max_chi_square: float | None = None
+    account: bool | None = None
+
+    def unit(self, role: str) -> str:
+        twins = (role, role.replace("flux", "luminosity"), role.replace("luminosity", "flux"))
+        return next((str(self.units[twin]) for twin in twins if twin in self.units), "")
 
 
 class Measured(NamedTuple):
@@ -34,6 +57,17 @@ class Measured(NamedTuple):
 
 def texts(values: Iterable[str]) -> NDArray[Any]:
     return np.array(list(values), dtype=TEXT)
+
+
+def as_numbers(column: NDArray[Any], mark: str = ".") -> NDArray[Any]:
+    """Floats if all its cells are plain numbers or blank, and else the column as it is."""
+    cells = ["nan" if cell.lower() in MISSING else cell for cell in column.tolist()]
+    if re.search(rf"[^-+0-9eEna {mark}]|\S{{{LONGEST_NUMBER + 1}}}", " ".join(cells)):
+        return column
+    try:
+        return np.array([cell.replace(",", ".") for cell in cells], dtype=float)
+    except ValueError:
+        return column
 
 
 def listed(items: Iterable[Any], most: int = 10) -> str:
@@ -83,17 +117,13 @@ class Column:
 
     def distinct(self) -> list[str]:
         """What the cells say, in lower case and without blanks."""
-        found: set[Any] = set()
-        for block in np.array_split(self.cells, len(self.cells) // _BLOCK + 1):
-            found.update((block[:1] if (block == block[0]).all() else block).tolist())
-        return sorted({str(cell).lower() for cell in found} - MISSING)
+        return sorted({str(cell).lower() for cell in np.unique_values(self.cells)} - MISSING)
 
     def says(self, word: str) -> Mask:
         """Which cells hold one of `distinct`, or for "" a blank."""
         if not self.is_text:
             return self.cells == float(word) if word else np.isnan(self.cells)
-        words = {word} if word else MISSING
-        return np.fromiter((cell.lower() in words for cell in self.cells), bool, len(self.cells))
+        return np.isin(np.strings.lower(self.cells), [word] if word else list(MISSING))
 
     def is_blank(self) -> bool:
         return not self.sample() and bool(self.says("").all())
@@ -117,6 +147,14 @@ class Column:
             self.require(limits == 0, "'{}' is a limit. Give a number, or leave it blank.")
         return self.measured.values
 
+    def without(self, nulls: Mask) -> Array:
+        """Its values, less those that only stand for a blank."""
+        values, table = self.measured.values, self.table
+        if nulls.any():
+            where = table.where(nulls)
+            table.note(f"{values[nulls][0]:g} in {self} is taken as not measured, on {where}.")
+        return np.where(nulls, np.nan, values)
+
     def numbers_or_none(self) -> Array | None:
         try:
             return self.numbers()
@@ -125,7 +163,8 @@ class Column:
 
     @cached_property
     def measured(self) -> Measured:
-        found = self._parsed() if self.is_text else Measured(self.cells)
+        cells = as_numbers(self.cells) if self.is_text else self.cells
+        found = self._parsed() if cells.dtype == TEXT else Measured(cells)
         for part in (part for part in found[:2] if part is not None):
             self.require(~np.isinf(part), "{} is not finite. Correct it or leave it blank.")
         return found
@@ -161,25 +200,23 @@ class Remark:
 @dataclass(eq=False)
 class Table:
     path: str
-    columns: list[Column]
-    places: NDArray[np.integer]  # the line, or the row, of the file that each row came from
+    options: Options
+    columns: list[Column] = field(default_factory=list)
+    places: Any = ()  # the line, or the row, of the file that each row came from
     place: str = "line"
     remarks: list[Remark] = field(default_factory=list)
     keywords: dict[str, tuple[Any, Remark]] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
+    mapped: dict[str, list[Column]] = field(default_factory=dict)  # by the user, to roles
     unmatched_units: int | None = None  # a line of units that are not one to a column
     has_blocks: bool = False  # whether comments part its rows
     is_standard: bool = False  # a mission's layout, whose other columns need no warning
 
-    def __post_init__(self) -> None:
-        if len(self.columns) > MOST_COLUMNS:
-            raise self.refusal(
-                f"more than the limit of {MOST_COLUMNS} columns. Write one row for each epoch."
-            )
-        self.relabel()
-
     def relabel(self) -> None:
-        """Call it after a change of names or units."""
+        """Call it after a change of columns, names or units."""
+        if len(self.columns) > MOST_COLUMNS:
+            cure = "Write one row for each epoch."
+            raise self.refusal(f"more than the limit of {MOST_COLUMNS} columns. {cure}")
         found = meanings(self.names, [column.stated_unit for column in self.columns])
         for index, column in enumerate(self.columns):
             column.table, column.index, column.meaning = self, index, found[index]
@@ -187,6 +224,11 @@ class Table:
     @property
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
+
+    @property
+    def wanted(self) -> set[str]:
+        """The names that the user has mapped, in lower case."""
+        return {str(name).lower() for name in self.options.columns.values()}
 
     @property
     def has_header(self) -> bool:
@@ -211,6 +253,12 @@ class Table:
         self.columns[k : k + 1] = [Column(name, cells, unit)]
         self.relabel()
 
+    def mark_limits(self, rows: Mask) -> None:
+        """Upper limits that a format or a mission marks in a way of its own."""
+        flagged = self.has("upper_limit") and self.use("upper_limit").numbers() > 0
+        if rows.any():
+            self.put("upper_limit", (rows | flagged).astype(float))
+
     def add_remarks(self, text: str, column: Column | None = None, places: Any = ()) -> None:
         last = self.remarks[-1] if self.remarks else Remark("")
         goes_on = _GOES_ON.search(last.text) or re.match(r"erg|sigma|conf", text)
@@ -233,8 +281,29 @@ class Table:
     def refusal(self, text: str, line: int | None = None) -> InputError:
         return InputError(f"{self.path}{f', line {line}' * bool(line)}: {text}")
 
-    def doubt(self, reading: str, remark: Remark, cure: str) -> InputError:
-        return self.refusal(f"{reading}, but the file says '{remark.text[:120]}'. {cure}")
+    def unit_refusal(self, doubt: str, role: str, example: str) -> InputError:
+        return self.refusal(f"{doubt} Give its unit, as in `units: {{{role}: {example}}}`.")
+
+    @contextmanager
+    def parsing(self, problem: str) -> Iterator[None]:
+        """Libraries report damage in many ways. `{}` in the problem stands for their reason."""
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                yield
+        except InputError:
+            raise
+        except Exception as error:
+            raise self.refusal(problem.format(str(error).partition("\n")[0][:200])) from error
+
+    def stop_at(self, remark: Remark, reading: str, cure: str, is_overruled: Any = False) -> None:
+        """Words that cast doubt on a reading stop it, unless the user has settled that."""
+        if not is_overruled:
+            raise self.refusal(f"{reading}, but the file says '{remark.text[:120]}'. {cure}")
+        remark.settle("overruled by `units`")
+
+    def warn_of(self, remark: Remark, reading: str) -> None:
+        self.warn(f"{reading}, but the file says '{remark.text[:120]}'.")
+        remark.settle("warned of")
 
     def where(self, rows: Mask) -> str:
         return f"{self.place} {listed(self.places[rows][:11])}"
@@ -252,14 +321,4 @@ class Table:
 
     @cached_property
     def has_decimal_commas(self) -> bool:
-        """True if no number has a point, and some comma can be no thousands separator."""
-
-        def numbers_with(mark: str) -> Iterable[str]:
-            written = (column.cells for column in self.columns if column.is_text)
-            return filter(
-                parse, (c for own in written for c in own[np.strings.find(own, mark) >= 0])
-            )
-
-        if any(re.search(r"\d", cell) for cell in numbers_with(".")):
-            return False
-        return any(not re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", cell) for cell in numbers_with(","))
+        return has_decimal_commas([cell for c in self.columns if c.is_text for cell in c.cells])

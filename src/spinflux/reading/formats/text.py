@@ -3,7 +3,8 @@
 import io
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from spinflux.reading.formats.splitting import with_quoted_breaks_joined
 from spinflux.reading.formats.table import Column, Table, listed, texts
 from spinflux.reading.roles.names import count_known, meaning, unbracketed
 
-LONGEST_PREAMBLE = 2000
+LONGEST_PREAMBLE = 2000  # lines
+SMALLEST_BLOCK = 10_000  # bytes
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[kmunµμ]?(s|sec|seconds|hz)|d|days?|h|yr|[bt]?m?jd(\W.*)?|utc?|%|m?crab|cgs"
     r"|.*((?<![a-z])erg|count|ct\b|cts|ph\b|photon|kev).*|\d+ ?(%|σ|sigma).*|t[td]b?"
@@ -23,6 +25,7 @@ _UNIT = re.compile(
     re.IGNORECASE,
 )
 _FOOTNOTE = re.compile(r'(?i)\s*"?(notes?\b|[*†‡]) ?\D')
+_LIMIT_IN_COMMENT = re.compile(r"(?i)[#!][^#!]*\b(upper.?lim|u\.?l\b)")
 
 
 def _are_units(cells: Sequence[str]) -> bool:
@@ -41,9 +44,9 @@ def _unit_words(line: str) -> list[str]:
 class _Rows:
     """Sorts lines into rows, units, remarks and repeats of the header."""
 
-    def __init__(self, layout: Layout, path: str) -> None:
-        self.layout, self.dialect, self.width = layout, layout.dialect, len(layout.names)
-        self.table = Table(path, [Column(name, texts([])) for name in layout.names], np.arange(0))
+    def __init__(self, table: Table, layout: Layout) -> None:
+        self.table, self.layout = table, layout
+        self.dialect, self.width = layout.dialect, len(layout.names)
         self.taken = 0  # lines so far
         self.seen: set[str] = set()  # lines of the header, and remarks, which may come again
         self.left_out: dict[str, list[int]] = defaultdict(list)
@@ -139,7 +142,7 @@ class _Rows:
 
     def _fitted(self, line: str, cells: list[str], number: int) -> list[str]:
         width, dialect, refusal = self.width, self.dialect, self.table.refusal
-        if "#" in line and re.search(r"(?i)#[^#]*\b(upper.?lim|u\.?l\b)", line) and "<" not in line:
+        if ("#" in line or "!" in line) and _LIMIT_IN_COMMENT.search(line) and "<" not in line:
             cure = "Write < before the value, or remove the comment."
             raise refusal(f"only a comment says that this is an upper limit. {cure}", number)
         if dialect.cuts_a_word(line):
@@ -162,46 +165,36 @@ class _Rows:
         columns = [texts(row[k] for row in found.values()) for k in range(self.width)]
         return [*columns, np.array(list(found), dtype=np.int32)]
 
-    def take_in_bulk(self, block: bytes, bulk: BulkParser) -> Iterator[Arrays]:
-        length = content.count(block, "\n") + (not block.endswith(b"\n"))
-        if (columns := bulk.parse(block, length)) is not None:
-            yield [*columns, np.arange(self.taken + 1, self.taken + 1 + length, dtype=np.int32)]
-            self.taken += length
-            return
-        parts = list(_blocks(io.BytesIO(block), len(block) // min(16, length // SAMPLE or 1)))
-        for part in parts:  # close in on the odd lines
-            yield from (
-                self.take_in_bulk(part, bulk) if parts[1:] else [bulk.compact(self.take(part))]
-            )
+    def take_in_bulk(self, stream: io.BytesIO, size: int, bulk: BulkParser) -> Iterator[Arrays]:
+        """Whole lines at a time, in ever smaller blocks that close in on the odd ones."""
+        while block := stream.read(size) + stream.readline():
+            for _ in range(20 * (b'"' in block)):  # a quoted cell may hold line breaks
+                if block.count(b'"') % 2 == 0:
+                    break
+                block += stream.readline()
+            length = content.count(block, "\n") + (not block.endswith(b"\n"))
+            if (columns := bulk.parse(block, length)) is not None:
+                yield [*columns, np.arange(self.taken + 1, self.taken + 1 + length, dtype=np.int32)]
+                self.taken += length
+            elif size > SMALLEST_BLOCK:
+                yield from self.take_in_bulk(io.BytesIO(block), size // 16, bulk)
+            else:
+                yield bulk.compact(self.take(block))
 
 
-def _blocks(stream: io.BytesIO, size: int) -> Iterator[bytes]:
-    """Whole lines at a time."""
-    while block := stream.read(size) + stream.readline():
-        for _ in range(20 * (b'"' in block)):  # a quoted cell may hold line breaks
-            if block.count(b'"') % 2 == 0:
-                break
-            block += stream.readline()
-        yield block
-
-
-def read_text(text: bytes, path: str, wanted: Collection[str], delimiter: str = "") -> Table:
-    lines = with_quoted_breaks_joined(content.lines_of(text, LONGEST_PREAMBLE + SAMPLE))
-    rows = _Rows(layout := find_layout(lines, path, wanted, delimiter), path)
+def read_rows(table: Table, text: bytes, layout: Layout) -> None:
+    table.columns = [Column(name, texts([])) for name in layout.names]
+    table.relabel()
+    rows = _Rows(table, layout)
     if len(text) <= content.BLOCK:  # only a larger file repays the import of pandas
-        arrays = rows.take(text)
+        *arrays, table.places = rows.take(text)
     else:
-        stream, head = io.BytesIO(text), "\n".join(lines[: layout.first + SAMPLE]).encode()
-        first = rows.take(next(_blocks(stream, len(head))))
-        bulk = BulkParser(layout.dialect, first[:-1])
-        parts = [[own] for own in bulk.compact(first)]
-        for block in _blocks(stream, content.BLOCK):
-            for taken in rows.take_in_bulk(block, bulk):
-                for own, part in zip(parts, taken, strict=True):
-                    own.append(part)
-        arrays = list(map(bulk.joined, parts))
-    table, table.places = rows.table, arrays.pop()
-    content.check_rows(path, len(table.places))
+        stream, bulk = io.BytesIO(text), BulkParser(layout)
+        head = bulk.compact(rows.take(b"".join(islice(stream, layout.first))))
+        body = rows.take_in_bulk(stream, content.BLOCK, bulk)
+        parts = [list(column) for column in zip(head, *body, strict=True)]
+        *arrays, table.places = map(bulk.joined, parts)
+    content.check_rows(table.path, len(table.places))
     for column, cells in zip(table.columns, arrays, strict=True):
         column.fill(cells)
     last = table.places.max(initial=0)
@@ -209,9 +202,9 @@ def read_text(text: bytes, path: str, wanted: Collection[str], delimiter: str = 
         remark.places = [line for line in remark.places if layout.first < line < last]
     for what, numbers in rows.left_out.items():
         table.note(f"{what} left out, on line {listed(numbers[:11])}.")
-    if layout.has_row_names:
-        table.note("the first column holds row names, and no data.")
-    if layout.dialect.delimiter == "\t" and layout.dialect.literal_gaps:
-        table.note("a run of tabs counts as one, since only then the header lines up.")
     table.relabel()
-    return table
+
+
+def read_text(table: Table, text: bytes, delimiter: str = "") -> None:
+    lines = with_quoted_breaks_joined(content.lines_of(text, LONGEST_PREAMBLE + SAMPLE))
+    read_rows(table, text, find_layout(table, lines, delimiter))

@@ -1,9 +1,9 @@
 """Decide which columns hold the spin, the flux and their errors, and warn of the others."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from itertools import takewhile
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from spinflux.errors import InputError, suggestion
 from spinflux.reading.epochs.clocks import JD, MJD
@@ -18,18 +18,6 @@ _BOUND = re.compile(
     r"(?P<before>.*?)(?:ci|conf)?(?:(?P<lower>lower|low|lo|min)|upper|up|high|hi|max)"
     r"(?:bound|limit|ci|cl|\d\d)*(?P<after>.*)"
 )
-
-
-class Options(NamedTuple):
-    """What the user says of a file, by role."""
-
-    columns: dict[str, list[Column]]
-    units: Mapping[str, str]
-    errors: Mapping[str, Any]
-
-    def unit(self, role: str) -> str:
-        twins = (role, role.replace("flux", "luminosity"), role.replace("luminosity", "flux"))
-        return next((str(self.units[twin]) for twin in twins if twin in self.units), "")
 
 
 class Choice(NamedTuple):
@@ -47,37 +35,45 @@ class Choice(NamedTuple):
         return "flux" if self.kind in SERIES["flux"] else "spin"
 
     @property
+    def table(self) -> Table:
+        return self.value.table
+
+    @property
     def has_errors(self) -> bool:
         return bool(self.errors or self.bounds) or self.value.has_inline_errors()
 
 
 def _locate(table: Table, name: str | int) -> Column:
-    if isinstance(name, int) and 1 <= name <= len(table.columns):
-        return table.columns[name - 1]
-    for form in (str, str.lower, lambda text: split_unit(text)[0].lower()):
+    is_number = re.fullmatch("[0-9]{1,4}", str(name)) and 1 <= int(name) <= len(table.columns)
+    forms = (str, str.lower, lambda text: split_unit(text)[0].lower())
+    for form in () if is_number and isinstance(name, int) else forms:
         found = [column for column in table.columns if form(column.name) == form(str(name))]
         if len(found) > 1:
-            raise table.refusal(
-                f"the columns {listed(column.index + 1 for column in found)} are all called "
-                f"'{name}'. Give the number of the right one under `columns`."
-            )
+            doubt = f"the columns {listed(c.index + 1 for c in found)} are all called '{name}'."
+            raise table.refusal(f"{doubt} Give the number of the right one under `columns`.")
         if found:
             return found[0]
-    if re.fullmatch("[0-9]{1,4}", str(name)) and 1 <= int(name) <= len(table.columns):
-        return table.columns[int(name) - 1]
-    raise table.refusal(f"no column '{name}'. {suggestion(name, table.names)}")
+    if not is_number:
+        raise table.refusal(f"no column '{name}'. {suggestion(name, table.names)}")
+    return table.columns[int(name) - 1]
 
 
-def located(table: Table, mapped: Mapping[str, Any]) -> dict[str, list[Column]]:
-    found = {}
-    for role, given in mapped.items():
+def apply_options(table: Table) -> None:
+    """Check the roles that the user names, and find the columns that are mapped to them."""
+    for option, roles in {"columns": ROLES, "units": ROLES, "errors": CGS}.items():
+        for role in (role for role in getattr(table.options, option) if role not in roles):
+            raise table.refusal(f"`{option}` has no '{role}'. {suggestion(role, roles)}")
+    if table.unmatched_units and not table.options.units:
+        cure = "Write one for each column, with - for none, or give them under `units`."
+        doubt = "these units cannot be matched to the columns."
+        raise table.refusal(f"{doubt} {cure}", table.unmatched_units)
+    for role, given in table.options.columns.items():
         names = given if isinstance(given, list | tuple) else [given]
         if not 1 <= len(names) <= (1 if role in CGS else 2):
             raise table.refusal(f"`columns` gives {given} for {role}. Give one.")
-        found[role] = [_locate(table, name) for name in names]
-        for column in found[role]:
+        table.mapped[role] = [_locate(table, name) for name in names]
+        for column in table.mapped[role]:
             column.is_free = False
-    return found
 
 
 def mapping(role: str, column: Column) -> str:
@@ -89,9 +85,8 @@ def mapping(role: str, column: Column) -> str:
 
 
 def _counts_days(column: Column) -> bool:
-    return (values := column.numbers_or_none()) is not None and (
-        MJD.fits(values) or JD.fits(values)
-    )
+    values = column.numbers_or_none()
+    return values is not None and (MJD.fits(values) or JD.fits(values))
 
 
 def unclear(table: Table, problem: str, example: str) -> InputError:
@@ -119,37 +114,30 @@ def several(role: str, found: Sequence[Column]) -> InputError:
     return unclear(found[0].table, problem, mapping(role, found[0]))
 
 
-def _by_name(value: Column, errors: Sequence[Column]) -> list[Column]:
-    own = value.meaning
-    if found := [c for c in errors if c.meaning.full_name == own.full_name]:
-        return found
-    if own.label and (found := [c for c in errors if c.meaning.full_name == ("", own.label)]):
-        return found  # ERROR2 goes with RATE2
-    # "freq" may go with "nu_err", if no "nu" claims it and no rival stands nearer before it.
-    values = [column for column in value.table.columns if not column.meaning.is_error]
-    claimed = {column.meaning.full_name for column in values}
-    found = [c for c in errors if own.kind and c.meaning.kind == own.kind]
-    found = [c for c in found if c.meaning.full_name not in claimed]
-    rivals = [c for c in values if (c.meaning.kind, c.meaning.base) == (own.kind, own.base)]
-    return [c for c in found if [value, *(r for r in rivals if r.index < c.index)][-1] is value]
-
-
 def candidate_errors(value: Column) -> list[Column]:
-    columns = value.table.columns
+    own, columns = value.meaning, value.table.columns
     errors = [column for column in columns if column.is_free and column.meaning.is_error]
-    found, bare = _by_name(value, errors), [c for c in errors if not c.meaning.base]
+    bare = [column for column in errors if not column.meaning.base]
+    # "freq" may go with "nu_err", if no "nu" claims it and no rival stands nearer before it.
+    values = [column for column in columns if not column.meaning.is_error]
+    claimed = {column.meaning.full_name for column in values}
+    rivals = [c for c in values if (c.meaning.kind, c.meaning.base) == (own.kind, own.base)]
+    akin = [c for c in errors if c.meaning.kind == own.kind and c.meaning.full_name not in claimed]
+    akin = [c for c in akin if [value, *(r for r in rivals if r.index < c.index)][-1] is value]
+    found = (
+        [c for c in errors if c.meaning.full_name == own.full_name]
+        or [c for c in bare if own.label and c.meaning.label == own.label]  # ERROR2 and RATE2
+        or (akin if own.kind else [])
+    )
     # Beside a bare "error", dP may be a change and Rate_sig a significance.
     doubtful = [c.index for c in found if re.search("(?i)^[dδ]|sig$", c.name)]
-    if doubtful and (rivals := [c for c in bare if c.index - 1 in (value.index, *doubtful)]):
-        return found + rivals
-
-    def following(allowed: Collection[Column]) -> list[Column]:
-        after = (c for c in columns[value.index + 1 :] if c.name or not c.is_blank())
-        return list(takewhile(allowed.__contains__, after))
-
+    if doubtful and (others := [c for c in bare if c.index - 1 in (value.index, *doubtful)]):
+        return found + others
+    if found and len({column.name for column in found}) == len(found):
+        return found
     # A bare "error" belongs to the column before it, and so does a name that comes twice.
-    is_repeated = len({column.name for column in found}) < len(found)
-    return following(found) if is_repeated else found or following(bare)
+    after = (c for c in columns[value.index + 1 :] if c.name or not c.is_blank())
+    return list(takewhile((found or bare).__contains__, after))
 
 
 def are_complete(errors: Sequence[Column]) -> bool:
@@ -176,19 +164,19 @@ def _bounds_of(value: Column) -> list[Column]:
     return [ends[False], ends[True]] if len(ends) == 2 else []
 
 
-def _with_errors(choice: Choice, options: Options) -> Choice:
-    role, value, mapped = choice.role, choice.value, options.columns
+def _with_errors(choice: Choice) -> Choice:
+    role, value, table = choice.role, choice.value, choice.table
     twin = {"flux": "luminosity", "luminosity": "flux"}.get(role, role)
-    for key in (role, twin if role in mapped and twin not in mapped else role):
-        if f"{key}_err" in mapped:
-            return choice._replace(errors=mapped[f"{key}_err"])
+    for key in (role, twin if role in table.mapped and twin not in table.mapped else role):
+        if f"{key}_err" in table.mapped:
+            return choice._replace(errors=table.mapped[f"{key}_err"])
     if (found := candidate_errors(value)) and not are_complete(found):
-        raise value.table.refusal(
+        raise table.refusal(
             f"the error of {value} is missing or ambiguous, among {listed(found)}. Name one "
             f"error, or both its sides, as in {mapping(f'{role}_err', found[-1])}."
         )
-    is_served = found or value.has_inline_errors() or options.errors.keys() & SERIES[choice.series]
-    return choice._replace(errors=found, bounds=() if is_served else _bounds_of(value))
+    is_stated = value.has_inline_errors() or table.options.errors.keys() & SERIES[choice.series]
+    return choice._replace(errors=found, bounds=() if found or is_stated else _bounds_of(value))
 
 
 def _best(found: Sequence[Column], kinds: Sequence[str]) -> list[Column]:
@@ -206,12 +194,12 @@ def _best(found: Sequence[Column], kinds: Sequence[str]) -> list[Column]:
     return [column for column in found if rank(column) == min(map(rank, found))]
 
 
-def choose(table: Table, kinds: Sequence[str], options: Options) -> Choice | None:
+def choose(table: Table, kinds: Sequence[str]) -> Choice | None:
     for kind in kinds:
-        if kind in options.columns and not (value := options.columns[kind][0]).is_blank():
+        if kind in table.mapped and not (value := table.mapped[kind][0]).is_blank():
             is_pulsed = value.meaning.kind == "pulsed" and kind in SERIES["flux"]
-            return _with_errors(Choice("pulsed" if is_pulsed else kind, value), options)
-    if not (best := _best(table.of_kind(*(k for k in kinds if k not in options.columns)), kinds)):
+            return _with_errors(Choice("pulsed" if is_pulsed else kind, value))
+    if not (best := _best(table.of_kind(*(k for k in kinds if k not in table.mapped)), kinds)):
         return None
     choice = Choice(best[0].meaning.kind, best[0])
     # Beside a Pspin, a plain Period may be the orbit's.
@@ -220,7 +208,7 @@ def choose(table: Table, kinds: Sequence[str], options: Options) -> Choice | Non
         best += spins
     if len(best) > 1:
         raise several(choice.role, best)
-    return _with_errors(choice, options)
+    return _with_errors(choice)
 
 
 def _unknown_measurements(table: Table) -> list[Column]:
@@ -235,42 +223,37 @@ def _unknown_measurements(table: Table) -> list[Column]:
     ]
 
 
-def _likely_role(column: Column, otherwise: str) -> str:
+def _likely_mapping(column: Column, otherwise: str) -> str:
     kind = column.meaning.kind or ("frequency" if "hz" in column.unit.lower() else otherwise)
-    return Choice(kind, column).role
+    return mapping(Choice(kind, column).role, column)
 
 
-def choices(table: Table, sought: Collection[str], options: Options) -> dict[str, Choice]:
+def choices(table: Table, sought: Collection[str]) -> dict[str, Choice]:
     def is_rough(own: Choice) -> bool:
         """Beside a usable series, an Lbol without errors earns a warning and no refusal."""
-        is_asked_for = {*options.columns, *options.errors} & set(SERIES[own.series])
+        is_asked_for = {*table.mapped, *table.options.errors} & set(SERIES[own.series])
         return bool(own.value.meaning.label) and not (is_asked_for or own.has_errors)
 
-    found = {name: own for name in sought if (own := choose(table, SERIES[name], options))}
+    found = {name: own for name in sought if (own := choose(table, SERIES[name]))}
     if not found:
         role, likely = "flux" if "flux" in sought else "period", _unknown_measurements(table)
         example = f"`columns: {{{role}: NAME, {role}_err: NAME}}`"
-        if likely:
-            example = mapping(_likely_role(likely[0], role), likely[0])
-        raise unclear(table, f"no column that holds {' or '.join(sought)} was recognized", example)
+        problem = f"no column that holds {' or '.join(sought)} was recognized"
+        raise unclear(table, problem, _likely_mapping(likely[0], role) if likely else example)
     return {name: own for name, own in found.items() if not is_rough(own)} or found
 
 
-def note_left_out(
-    table: Table, sought: Collection[str], found: Collection[str], options: Options
-) -> None:
-    unmapped = (SERIES[name] for name in sought if not options.columns.keys() & SERIES[name])
+def note_left_out(table: Table, sought: Collection[str], found: Collection[str]) -> None:
+    unmapped = (SERIES[name] for name in sought if not table.mapped.keys() & SERIES[name])
     suspects = [column for kinds in unmapped for column in table.of_kind(*kinds) if not column.role]
     for column in _unknown_measurements(table) if len(found) < len(sought) else ():
         unit = _MEASUREMENT_UNIT.search(column.unit)
         if not unit or ("spin" if unit[0].lower() == "hz" else "flux") not in found:
             suspects.append(column)
     if suspects and not table.is_standard:
-        kind = _likely_role(suspects[0], "period" if "flux" in found else "flux")
-        table.warn(
-            f"left out, though it looks like a measurement: {listed(suspects)}. To use it, give "
-            f"{mapping(kind, suspects[0])}."
-        )
+        cure = _likely_mapping(suspects[0], "period" if "flux" in found else "flux")
+        doubt = f"left out, though it looks like a measurement: {listed(suspects)}."
+        table.warn(f"{doubt} To use it, give {cure}.")
     unused = [column.name for column in table.columns if column.name and not column.role]
     if unused and len(sought) == len(SERIES):
         table.note(f"columns not used: {listed(unused, 20)}.")

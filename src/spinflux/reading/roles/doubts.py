@@ -2,14 +2,15 @@
 
 import math
 import re
+from collections.abc import Iterator
 
 from spinflux.notes import ACCOUNT
 from spinflux.reading.epochs.clocks import has_origin
 from spinflux.reading.epochs.times import Times
 from spinflux.reading.formats.table import Column, Remark, Table, listed
 from spinflux.reading.roles import words
-from spinflux.reading.roles.columns import CGS, Choice, Options, mapping
-from spinflux.reading.roles.names import split_level
+from spinflux.reading.roles.columns import CGS, Choice, mapping
+from spinflux.reading.roles.names import LEVEL, split_level
 from spinflux.units import factor, split_scale
 
 _POWER = r"(?:1e|10\^|10(?=[-+]\d))[-+]?\d+"
@@ -41,6 +42,7 @@ _ORIGIN = re.compile(
     r"(?i)\b(since|after|relative to|from|origin|zero|reference|MJDREF\w*)\b"
     r".{0,30}(\d{5}|\d{4}\W+\w)"
 )
+_SHIFT = re.compile(r"JD ?(-|minus) ?\d{5}")
 _EDGE = re.compile(r"(?i)\b(start|beginning|end)(s? of| (time|date|MJD))")
 _WITH_BACKGROUND = re.compile(
     r"(?i)\b(not?|without|includ\w+( the)?)[ -]background|background (is |was )?(not|included)"
@@ -49,6 +51,17 @@ _SQUARE = re.compile(r"(?i)(.*\W|.*_)?(sig(ma)?|σ)(\^|\*\*)?[2²]")
 _NO_LIMITS = re.compile(
     r"(?i)<|\b(no|without|exclud\w+) upper|limits?.{0,12} (not|omit|exclu|remov)"
 )
+_SPELLED = {"per ?cent": "%", "standard deviations?": "sigma", "one": "1", "two": "2", "three": "3"}
+_OF_LEVELS = re.compile(r"(?i)err|[ui]ncert|[ck]onf|level|interval|\bc\.?[li]\b")
+_OTHER_LEVEL = re.compile(
+    r"(?i)(conf[^=]*=[\d., ]*|conf\w* lev\w*|\bCL)\W{1,3}(0\.)?[89]"
+    r"|sigmas?[^=]*= ?[23]|8\d ?% conf|2 ?= ?2\.7"
+)
+_AROUND_LEVELS = re.compile(
+    r"(?i)\b(confiden\w*|credible|level|intervals?|c\.?[li]|statistical|bounds?|lower|upper|limits"
+    r"|(numbers )?in (parenthes|bracket)\w+|last|digits?|unless \w+ \w+|correspond|represent)\b"
+)
+LEVEL_CURE = "Give it, as in `units: {{{0}: 90%}}` or `units: {{{0}: 1 sigma}}`."
 
 
 def _is_about(remark: Remark, choice: Choice, column: Column) -> bool:
@@ -75,9 +88,7 @@ def _rival_unit(remark: Remark, choice: Choice, column: Column, usual: str) -> s
         if not any(math.isclose(factor(stated, to) or 1, 1, rel_tol=1e-3) for to in (unit, name)):
             return stated
     powers = [split_scale(power)[0] for power in re.findall(_POWER, text.lower())]
-    is_rescaled = (
-        column.meaning.log or re.search("log|lg|ln|dex|%|relative", name) or scale in powers
-    )
+    is_rescaled = column.meaning.log or scale in powers or re.search("log|lg|ln|dex|%|relat", name)
     rescaled = _RESCALED.search(text)
     changed = rescaled or (_OF_VALUES if is_value else _OF_ERRORS).search(text)
     if changed and not (is_rescaled and (rescaled or unit)) and _is_about(remark, choice, column):
@@ -98,94 +109,125 @@ def _rival_unit(remark: Remark, choice: Choice, column: Column, usual: str) -> s
     return ""
 
 
-def check_values(table: Table, choice: Choice, options: Options) -> None:
+def check_values(choice: Choice) -> None:
     """Units, powers of ten, logarithms, offsets and nulls, of a measurement about to be read."""
-    inherited = options.unit(choice.role) or split_level(choice.value.unit)[0] or CGS[choice.role]
-    for column in (c for c in choice.errors if c.is_free and _SQUARE.fullmatch(c.name)):
-        cure = (
-            f"Give its square root; or, if it is an error, {mapping(f'{choice.role}_err', column)}."
-        )
-        raise table.refusal(f"{column} may be a variance. {cure}")
-    names = (Remark(c.name.replace("_", " "), c) for c in choice.errors if not c.unit)
-    for remark in (*table.remarks, *names):
-        is_of_nulls = words.NULL.search(remark.text) and not re.match("(?i)flag", remark.text)
-        nulls = words.NUMBER.findall(remark.text) if is_of_nulls and not remark.outcome else []
-        for column in (choice.value, *choice.errors):
-            role = choice.role + "_err" * (column is not choice.value)
-            usual = split_level(column.unit)[0] or inherited
+    table, given = choice.table, choice.table.options.unit
+    inherited = given(choice.role) or split_level(choice.value.unit)[0] or CGS[choice.role]
+    names = [Remark(c.name.replace("_", " "), c) for c in choice.errors if not c.unit]
+    for column in (choice.value, *choice.errors):
+        role = choice.role + "_err" * (column is not choice.value)
+        if column in choice.errors and column.is_free and _SQUARE.fullmatch(column.name):
+            cure = f"Give its square root; or, if it is an error, {mapping(role, column)}."
+            raise table.refusal(f"{column} may be a variance. {cure}")
+        usual, reading = split_level(column.unit)[0] or inherited, column.unit or "no unit"
+        for remark in (*table.remarks, *names):
             if rival := _rival_unit(remark, choice, column, usual):
                 cure = f"Give the whole unit, as in `units: {{{role}: {rival}}}`"
                 cure += ", and undo any offset in the cells" * (rival == "UNIT")
                 cure += f". If those words do not apply, give `units: {{{role}: '{usual}'}}`."
-                if not split_level(options.unit(role))[0]:
-                    raise table.doubt(f"{column} has {column.unit or 'no unit'}", remark, cure)
-                remark.settle("overruled by `units`")
-            for null in nulls if remark.column in (None, column) else ():
-                if float(null) in column.measured.values:
-                    cure = "Leave such cells blank, or remove those words."
-                    raise table.doubt(f"{null} in {column} would be a measurement", remark, cure)
+                table.stop_at(remark, f"{column} has {reading}", cure, split_level(given(role))[0])
+            is_open = remark.column in (None, column) and not remark.outcome
+            if is_open and words.NULL.search(remark.text) and not re.match("(?i)flag", remark.text):
+                for null in words.NUMBER.findall(remark.text):
+                    if float(null) in column.measured.values:
+                        cure = "Leave such cells blank, or remove those words."
+                        table.stop_at(remark, f"{null} in {column} would be a measurement", cure)
 
 
-def check_times(table: Table, times: Times, options: Options) -> None:
+def _levels(remark: Remark) -> Iterator[tuple[str, float | None]]:
+    """The other words of each clause that speaks of a level, and that level if it can be read."""
+
+    def count(text: str) -> int:  # 95% and 2σ are the same
+        return len({round(split_level(match[0])[1] or 0, 1) for match in LEVEL.finditer(text)})
+
+    text = remark.text
+    if not (_OF_LEVELS.search(text) or (remark.column and "error" in remark.column.role)):
+        return
+    for spelled, sign in _SPELLED.items():
+        text = re.sub(rf"(?i)\b{spelled}\b", sign, text)
+    text = re.sub(rf"{LEVEL.pattern} (upper )?(limit|bound\b|UL)", "limit", text)
+    is_compound = count(text) > 1
+    for clause in re.split(r",? (?:and|while|but|whereas) |, ", text) if is_compound else [text]:
+        of_errors = words.OF_ERRORS.search(clause) or not re.search(
+            "(?i)limit|detect|signif", clause
+        )
+        if of_errors and (is_compound or LEVEL.search(clause) or _OTHER_LEVEL.search(clause)):
+            level = split_level(clause)[1] if count(clause) == 1 else None
+            yield _AROUND_LEVELS.sub(" ", LEVEL.sub(" ", clause)), level
+
+
+def stated_level(choice: Choice) -> float | None:
+    """In standard deviations. Words that name the columns beat those that speak of all errors."""
+    table, columns = choice.table, {choice.value, *choice.errors, *choice.bounds}
+    named, general, unclear = dict[Remark, float](), dict[Remark, float](), []
+    for remark in table.remarks if choice.has_errors else ():
+        for rest, level in _levels(remark):
+            own = None if re.search(r"(?i)\ball\b", rest) else remark.column
+            about = [own] if own else words.subjects(table, rest)
+            is_plain = own or words.names_only(table, rest)
+            if not level or remark.places or not (is_plain or level == 1):
+                unclear += [remark] * (own is None or own in columns)
+            elif columns.intersection(about) or (is_plain and not about):
+                (named if about else general)[remark] = level
+    given = split_level(table.options.unit(role := f"{choice.role}_err"))[1]
+    headed = {level for column in columns if (level := split_level(column.unit)[1])}
+    said = named or ({} if headed else general)
+    doubts = [*said] if len({*headed, *said.values()}) > 1 else [] if headed or named else unclear
+    for remark in reversed(doubts):
+        reading = f"the errors of {choice.value} need one confidence level"
+        table.stop_at(remark, reading, LEVEL_CURE.format(role), given)
+    for remark in said:
+        remark.settle("overruled by `units`" if given else "applied, as a confidence level")
+    return given or next(iter(said.values()), None)
+
+
+def check_times(times: Times) -> None:
     """Origins, zones and edges."""
-    column, clock = times.column, times.clock.name
+    column, table, clock = times.column, times.column.table, times.clock.name
+    is_plain, doubt = has_origin(column.unit), _SHIFT if times.dated else _ORIGIN
+    cure = "Give its unit and origin, as in `units: {time: d since MJD 58000.5}`. If those words "
+    cure += f"do not apply, give `units: {{time: {clock}}}`."
+    if clock == "dates":
+        is_plain, doubt = "UT" in column.name + column.unit, _ZONE
+        cure = "Give its dates in UTC. If they are, give `units: {time: UTC}`."
     for remark in () if table.is_standard else table.remarks:
         text = "" if remark.outcome or words.OF_OTHER_THINGS.search(remark.text) else remark.text
         is_named = remark.column is column or column.name in re.findall(r"[^\W\d]\w+", text)
-        is_about = is_named or re.search(r"(?i)\b(time|tz|date|epoch|MJDs? (is|are)|MJDREF)", text)
-        if (
-            is_about
-            and not times.window
-            and not column.meaning.edge
-            and _EDGE.search(text)
-            and not re.search(r"since|after|from|\d{4}", text)
-        ):
-            table.warn(f"{column} is taken as each row's middle, but the file says '{text[:120]}'.")
-            remark.settle("warned of")
-        if clock == "dates":
-            doubt = is_about and "UT" not in column.name + column.unit and _ZONE.search(text)
-            cure = "Give its dates in UTC, not in another time zone. If they are, give `units: "
-            cure += "{time: UTC}`."
-        else:
-            is_shifted = not has_origin(column.unit) and re.search(r"JD ?(-|minus) ?\d{5}", text)
-            doubt = is_about and (is_shifted if times.dated else _ORIGIN.search(text))
-            cure = "Give its unit and origin, as in `units: {time: d since MJD 58000.5}`. If those "
-            cure += f"words do not apply, give `units: {{time: {clock}}}`."
-        if doubt and not options.unit("time"):
-            raise table.doubt(f"the time would be {times.told}", remark, cure)
-        remark.outcome = "overruled by `units`" if doubt else remark.outcome
+        if not (is_named or re.search(r"(?i)\b(time|tz|date|epoch|MJDs? (is|are)|MJDREF)", text)):
+            continue
+        is_middle = times.window is None and not column.meaning.edge
+        if is_middle and _EDGE.search(text) and not re.search(r"since|after|from|\d{4}", text):
+            table.warn_of(remark, f"{column} is taken as each row's middle")
+        if doubt.search(text) and not (is_plain and times.dated):
+            reading = f"the time would be {times.told}"
+            table.stop_at(remark, reading, cure, table.options.unit("time"))
 
 
-def warn_of_background(table: Table, flux: Column) -> None:
-    for remark in () if flux.meaning.label.startswith("net") else table.remarks:
-        if remark.column in (None, flux) and _WITH_BACKGROUND.search(remark.text):
-            table.warn(f"{flux} is taken as the source's, but the file says '{remark.text[:120]}'.")
-            remark.settle("warned of")
-
-
-def check_no_limits(table: Table) -> None:
-    """Of a light curve in which no upper limit was found."""
-    if table.is_standard or any("limits" in column.role for column in table.columns):
-        return
+def check_flux(flux: Column, has_limits: bool) -> None:
+    """A background that is left in, and upper limits of which none was found."""
+    table = flux.table
+    has_limits |= table.is_standard or any("limits" in column.role for column in table.columns)
     for remark in table.remarks:
-        if words.UPPER_LIMIT.search(remark.text) and not _NO_LIMITS.search(remark.text):
-            own = remark.column
+        own, text = remark.column, remark.text
+        is_net = flux.meaning.label.startswith("net")
+        if own in (None, flux) and not is_net and _WITH_BACKGROUND.search(text):
+            table.warn_of(remark, f"{flux} is taken as the source's")
+        if not has_limits and words.UPPER_LIMIT.search(text) and not _NO_LIMITS.search(text):
             is_flag = own and not own.name.startswith("l_") and len(own.distinct()) <= 3
             if own is None or own.role or is_flag or (remark.places and own.index == 0):
                 cure = "Write < before each limit, or if there is none, remove those words."
-                raise table.doubt("every flux would be taken as a detection", remark, cure)
+                table.stop_at(remark, "every flux would be taken as a detection", cure)
 
 
-def warn_of_footnotes(table: Table) -> None:
-    """A cell's own footnote may say that it is no measurement."""
+def close_account(table: Table) -> None:
+    """Warn of cells' own footnotes. On request, give a role or a reason for each piece."""
     for remark in (one for one in table.remarks if one.places and not one.outcome):
         if (own := remark.column) and (own.role or not own.index):
-            where, remark.outcome = f"{table.place} {listed(remark.places)}", "warned of"
-            table.warn(f"{where} is used as it is, but {own} has the note '{remark.text[:120]}'.")
-
-
-def note_account(table: Table) -> None:
-    """A role or a reason for each column, keyword and sentence."""
+            table.warn_of(
+                remark, f"{own} is used as it is on {table.place} {listed(remark.places)}"
+            )
+    if not table.options.account:
+        return
     warned = " ".join(note for note in table.notes if note.is_warning)
     for column in table.columns:
         reason = "not used, and warned of" if str(column) in warned else "not used"

@@ -1,14 +1,15 @@
-"""Columns that mark a row as bad, or as a measurement of something else."""
+"""Columns that say what a row is: bad, a limit, or a measurement of something else."""
 
 import re
 
 import numpy as np
 
-from spinflux.reading.formats.cells import is_value
+from spinflux.arrays import Array
+from spinflux.reading.formats.cells import LOWER, UPPER, is_value
 from spinflux.reading.formats.table import Column, Mask, Table, listed
-from spinflux.reading.roles.names import INSTRUMENTS, bands_in, letters
+from spinflux.reading.roles.columns import SERIES, Choice
+from spinflux.reading.roles.names import INSTRUMENTS, bands_in, letters, meaning
 
-MARKS_ROWS = "marks the rows to leave out"
 YES = frozenset(["1", "1.0", "true", "t", "y", "yes"])
 NO = frozenset(["0", "0.0", "false", "f", "n", "no", "="])
 _QUALITY = re.compile(
@@ -20,13 +21,21 @@ _UNMEASURED = re.compile(
     r"|exclud|spurious|unreliable)"
 )
 _DESIGNATION = re.compile(
-    r"(PSR|SXP|GX) ?[\dA-Z][\w.+-]*|\w+( \d+)? (UL)?X-\d+"
-    r"|([1-4][A-Z]+ ?|\w+ ?[JB]|[ABJ] ?|EXO |KS )\d{4,6}(\.\d)?[+-]\d{2,6}",
-    re.IGNORECASE,
+    r"(?i)(PSR|SXP|GX) ?[\dA-Z][\w.+-]*|\w+( \d+)? (UL)?X-\d+"
+    r"|([1-4][A-Z]+ ?|\w+ ?[JB]|[ABJ] ?|EXO |KS )\d{4,6}(\.\d)?[+-]\d{2,6}"
 )
 _STAR = re.compile(r"(object|obj|target|star|pulsar|psr)(name|id)?|(source|src)(name|id)")
 _ORIGIN = re.compile(rf"{INSTRUMENTS}|\D(19|20)\d\d\b|this work|et al|atel")
 _INSTRUMENT = re.compile("inst(r|rument)?|telescope|mission|observatory|sat(ellite)?|detector")
+_LIMIT_NAME = re.compile(
+    r"(?:is|flag)?(?P<before>.*?)(?:is)?(?:lowerlim|lolim|upperlim|upp?lim|u?lim|ul|censored)"
+    r"(?:its?|s)?(?:flag)?(?P<after>.*)"
+)
+_SIGNS = {"<": UPPER, "<=": UPPER, "≤": UPPER, ">": LOWER, ">=": LOWER, "≥": LOWER}
+_LIMIT_WORD = re.compile(
+    r"([\d.]+[ -]?(σ|sig|sigma|%)( c\.?l\.?)? )?"
+    r"((?P<upper>u\.?l\.?$|upper$|up(per)?.?lim)|l\.?l\.?$|lower$|lower.?lim)"
+)
 
 
 def truth(column: Column) -> Mask:
@@ -38,11 +47,64 @@ def truth(column: Column) -> Mask:
     return found
 
 
-def drop_bad_rows(table: Table) -> None:
-    if table.has("fracexp"):
-        table.keep(table.use("fracexp", MARKS_ROWS).numbers() != 0, "they have no exposure")
-    if table.has("bad"):
-        table.keep(~truth(table.use("bad", MARKS_ROWS)), "they are flagged as bad")
+def _sign(cell: str) -> int:
+    word = _LIMIT_WORD.match(cell)
+    return _SIGNS.get(cell, 0) if word is None else UPPER if word["upper"] else LOWER
+
+
+def _is_named_for(column: Column, choice: Choice) -> bool | None:
+    """Whether its name makes it the limit flag of this choice or of another; None if of none."""
+    table, own = column.table, choice.value.meaning
+    if column.name.startswith("l_") and column.name[2:] in table.names:  # as CDS tables write it
+        return column.name[2:] == choice.value.name
+    if (match := _LIMIT_NAME.fullmatch(re.sub("^isupper$", "ul", letters(column.name)))) is None:
+        return None
+    if subject := match["before"] + match["after"]:
+        if (named := meaning(subject)).base == own.base or named.kind:
+            return named.base == own.base or named.kind == own.kind
+        return False if "lim" in match[0] else None
+    has_flux = table.of_kind(*SERIES["flux"]) or table.mapped.keys() & SERIES["flux"]
+    return choice.series == "flux" or not has_flux
+
+
+def _marks(column: Column, choice: Choice) -> dict[str, int]:
+    """In any column of text, a sign speaks of the number after it, and a word of the flux."""
+    marks = {word: sign for word in column.distinct() if (sign := _sign(word))}
+    is_remark = column is column.table.columns[-1] or re.search("(?i)flag|note", column.name)
+    if column.index + 1 == choice.value.index:
+        return marks
+    of_flux = marks.items() if choice.series == "flux" else ()
+    return {word: sign for word, sign in of_flux if is_remark or word not in _SIGNS}
+
+
+def with_limits(choice: Choice, values: Array) -> tuple[Array, Mask]:
+    """The values, with limits that stand in a column of their own, and which are upper limits."""
+    table, limits = choice.table, np.zeros(len(values), np.int8)
+    taken = (choice.value, *choice.errors, *choice.bounds)
+    for column in (column for column in table.columns if column.is_free and column not in taken):
+        is_flag, marks = _is_named_for(column, choice), {}
+        if is_flag is None and column.is_text and not column.meaning.kind:
+            marks = _marks(column, choice)
+        elif is_flag:
+            sign = LOWER if re.search("lowerlim|lolim", letters(column.name)) else UPPER
+            marks = {own: sign if own in YES else _sign(own) for own in set(column.distinct()) - NO}
+            if not all(marks.values()):
+                stated, marks = column.measured.values, {}
+                alone = np.isnan(values) & (stated > 0)
+                message = "the row has a measurement and the limit {}. Leave one of them blank."
+                column.require(np.isnan(stated) | (stated == 0) | alone, message)
+                values, limits[alone] = np.where(alone, stated, values), sign
+        for word, sign in marks.items():
+            limits[column.says(word)] = sign
+        column.role = "marks or holds limits" if is_flag or marks else column.role
+    if (signs := choice.value.measured.limits) is not None:
+        limits = np.where(signs, signs, limits)
+    is_limit = (limits == UPPER) & ~np.isnan(values) & (choice.series == "flux")
+    if (unusable := (limits != 0) & ~is_limit & ~np.isnan(values)).any():
+        reason = "Only an upper limit on the flux can be fitted."
+        table.warn(f"limits on {choice.value} are left out, on {table.where(unusable)}. {reason}")
+        values = np.where(unusable, np.nan, values)
+    return values, is_limit
 
 
 def warn_of_unheeded(table: Table) -> None:
@@ -61,48 +123,38 @@ def warn_of_unheeded(table: Table) -> None:
         table.warn(f"every row is used, whatever {listed(varying)} says. Remove the bad ones.")
 
 
-def _stars(column: Column) -> list[str]:
-    """The stars that a column names, if it does."""
+def _named_things(column: Column, reads_flux: bool) -> str:
+    """What its cells name, if the rows of one series must agree in that."""
     name, sample = letters(column.name), column.sample()
     are_designations = sample and all(_DESIGNATION.fullmatch(c) and not is_value(c) for c in sample)
     if _STAR.fullmatch(name) or are_designations:
-        return column.distinct()
+        return "sources"
     # A "source" may as well be a telescope or a paper, and a "name" that of an observation.
     values = column.distinct() if name in ("source", "src", "name") else []
-    return [] if len(values) == len(column.cells) or all(map(_ORIGIN.search, values)) else values
+    if len(values) < len(column.cells) and not all(map(_ORIGIN.search, values)):
+        return "sources"
+    is_scale = re.fullmatch(r"(flux)?units?" + r"|.*band|(energy|e)(range)?" * reads_flux, name)
+    if is_scale and not all(map(is_value, sample)):
+        return "bands or units"
+    return "instruments" if _INSTRUMENT.fullmatch(name) else ""
 
 
-def check_one_star(table: Table) -> None:
-    around = r"(?i)^(source|object|name) ?[:=] ?| ?[(,].*"
-    titles = (re.sub(around, "", remark.text[:60]) for remark in table.remarks)
-    titled = sorted(set(filter(_DESIGNATION.fullmatch, titles))) if table.has_blocks else []
-    named = {f"the column {column} names": _stars(column) for column in table.columns}
-    for where, stars in (named | {"its blocks are of": titled}).items():
-        if len({re.sub(r"[ _]", "", star) for star in stars}) > 1:
-            raise table.refusal(
-                f"{where} several sources ({listed(stars)}). Keep the rows of one pulsar, or "
-                "remove the names if all are of the same."
-            )
-
-
-def check_one_scale(table: Table, reads_flux: bool) -> None:
-    """Refuse rows of several bands or units, and warn of several instruments."""
-    scales = re.compile(r"(flux)?units?" + r"|.*band|(energy|e)(range)?" * reads_flux)
+def check_one_series(table: Table, reads_flux: bool) -> None:
+    """Refuse rows of several stars, bands or units, and warn of several instruments."""
+    titles = [remark.text for remark in table.remarks] if table.has_blocks else []
+    names = (re.sub(r"(?i)^(source|object|name) ?[:=] ?| ?[(,].*", "", own[:60]) for own in titles)
+    said = [("its blocks are of", "sources", sorted(set(filter(_DESIGNATION.fullmatch, names))))]
     for column in table.columns:
-        is_scale = scales.fullmatch(name := letters(column.name)) and column.is_text
-        is_scale = is_scale and not all(map(is_value, column.sample()))
-        if (is_scale or _INSTRUMENT.fullmatch(name)) and len(values := column.distinct()) > 1:
-            found = f"the column {column} names several"
-            if is_scale or table.has("instrument_flux_unit"):
-                raise table.refusal(
-                    f"{found} {'bands or units' if is_scale else 'instruments'} ({listed(values)})."
-                    " Give each a file of its own, and list the files under `spin` and `flux`."
-                )
-            if reads_flux:
-                table.warn(f"{found} instruments, whose fluxes are taken to be on one scale.")
-    titles = " ".join(remark.text for remark in table.remarks) if table.has_blocks else ""
-    if reads_flux and len(bands_in(titles)) > 1:
-        table.warn(
-            "comments part its rows and name several bands, but all its fluxes are taken to be on "
-            "one scale. If they are not, give each a file of its own."
-        )
+        if things := _named_things(column, reads_flux):
+            said.append((f"the column {column} names", things, column.distinct()))
+    for where, things, values in said:
+        if len({re.sub(r"[ _]", "", value) for value in values}) < 2:
+            continue
+        if things != "instruments" or table.has("instrument_flux_unit"):
+            cure = "Give each a file of its own, or remove the names if all mean the same."
+            raise table.refusal(f"{where} several {things} ({listed(values)}). {cure}")
+        if reads_flux:
+            table.warn(f"{where} several instruments, whose fluxes are taken to be on one scale.")
+    if reads_flux and len(bands_in(" ".join(titles))) > 1:
+        doubt = "comments part its rows and name several bands, whose fluxes are taken to be on"
+        table.warn(f"{doubt} one scale. If they are not, give each a file of its own.")

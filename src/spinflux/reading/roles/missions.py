@@ -1,7 +1,7 @@
 """The conventions of the missions' own files, recognized from their content."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,12 @@ from spinflux.notes import ORBIT_CORRECTED, ORBIT_LEFT_IN
 from spinflux.orbit import Orbit
 from spinflux.reading.epochs.clocks import JD_OF_MJD_ZERO, MJD
 from spinflux.reading.formats.table import Table
-from spinflux.reading.roles.flags import MARKS_ROWS, truth
+from spinflux.reading.roles.flags import truth
 from spinflux.star import DAY
 from spinflux.units import factor
 
 SWIFT_EPOCH = 51910.00074287  # MJD
+MARKS_ROWS = "marks the rows to leave out"
 MAXI_LAUNCH = 55000.0
 MAXI = "MJD RATE ERROR RATE_2-4 ERROR_2-4 RATE_4-10 ERROR_4-10 RATE_10-20 ERROR_10-20"
 BAT_DAILY = (
@@ -54,7 +55,7 @@ def _detections(table: Table) -> None:
     if limits.any():
         for column in (c for c in table.columns if c.meaning.kind in ("frequency", "period")):
             column.fill(np.where(missed, np.nan, column.numbers()))
-        table.put("upper_limit", limits.astype(float))
+        table.mark_limits(limits)
         table.note(f"{limits.sum()} rows with no pulsation give only a limit on the flux.")
     table.keep(~missed | limits, "no pulsation was detected")
     if any(map(table.has, ("barytime", "barytime_mjd", "psrtime", "amplitude"))):
@@ -101,19 +102,20 @@ def _is_maxi(table: Table) -> bool:
     return adds_up.mean() >= 0.5 and all((error < 0).mean() < 0.5 for error in errors)
 
 
-def _maxi(table: Table, error_column: Any) -> None:
+def _maxi(table: Table) -> None:
     _rename(table, MAXI)
+    error_column = table.options.columns.get("flux_err", 3)
     errors = table.columns[error_column - 1 if error_column in range(1, 10) else 2]
     table.keep(errors.numbers() != 0, "the error is zero")
     rates = MAXI.lower().split()[1:]
     _read_as(table, "a MAXI light curve, whose first band is 2-20 keV", "ph/cm2/s", *rates)
 
 
-def _asm(table: Table, max_chi_square: float | None) -> None:
+def _asm(table: Table) -> None:
     table.keep(table.use("error").numbers() > 0, "the error is blank or not positive")
     chi_square, layout = table.use("rdchi_sq", MARKS_ROWS).numbers(), "an RXTE ASM light curve"
-    if max_chi_square is not None:
-        table.keep(~(chi_square > max_chi_square), f"RDCHI_SQ > {max_chi_square:g}")
+    if (most := table.options.max_chi_square) is not None:
+        table.keep(~(chi_square > most), f"RDCHI_SQ > {most:g}")
     elif poor := np.count_nonzero(chi_square > 1.5):
         layout += f". {poor} rows have RDCHI_SQ above 1.5; `max_chi_square: 1.5` leaves them out"
     table.use("time").stated_unit = table.use("time").stated_unit or "d"
@@ -129,19 +131,18 @@ def _is_xrt(table: Table) -> bool:
 def _xrt(table: Table) -> None:
     """Its upper limits have errors of 0, and its Time counts seconds from a trigger."""
     value, above, below = (column.numbers() for column in table.columns[3:6])
-    is_limit = (above == 0) & ((below == 0) | (below == -value)) & (value > 0)
-    if is_limit.any() and not table.has("ul"):
-        flagged = table.has("upper_limit") and table.use("upper_limit").numbers() > 0
-        table.put("upper_limit", (is_limit | flagged).astype(float))
+    if not table.has("ul"):
+        table.mark_limits((above == 0) & ((below == 0) | (below == -value)) & (value > 0))
     time, half_bins = table.columns[0], table.columns[1].numbers()
     if (times := time.numbers_or_none()) is not None and not time.unit:
         time.stated_unit = "" if MJD.fits(times) and np.median(half_bins) < 5 else "s"
     _read_as(table, "a Swift/XRT light curve", "count/s", "rate")
 
 
-def apply_conventions(table: Table, mapped: Mapping[str, Any], max_chi_square: Any) -> None:
+def apply_conventions(table: Table) -> None:
     """Drop what the mission flags as bad, and supply its names, times and units."""
     # Whoever maps more than a band has some other table, or has seen to its times.
+    mapped = table.options.columns
     by_name = isinstance(mapped.get("time"), str) and not mapped["time"].isdigit()
     is_unmapped = by_name or set(mapped) <= {"flux", "flux_err"}
     if is_unmapped and _is_bare_bat(table):
@@ -151,13 +152,17 @@ def apply_conventions(table: Table, mapped: Mapping[str, Any], max_chi_square: A
     elif table.has("time", "rate", "error", "data_flag"):
         _bat(table)
     elif table.has("time", "rate", "error", "rdchi_sq"):
-        _asm(table, max_chi_square)
+        _asm(table)
     elif is_unmapped and _is_maxi(table):
-        _maxi(table, mapped.get("flux_err"))
+        _maxi(table)
     elif _is_xrt(table):
         _xrt(table)
     elif table.has("net_rate", "err_rate", "count_rate"):
         _read_as(table, "a Chandra light curve")
+    if table.has("fracexp"):
+        table.keep(table.use("fracexp", MARKS_ROWS).numbers() != 0, "they have no exposure")
+    if table.has("bad"):
+        table.keep(~truth(table.use("bad", MARKS_ROWS)), "they are flagged as bad")
     table.relabel()
 
 

@@ -24,6 +24,7 @@ _ORIGIN = re.compile(
     r"|(?<!\d )(?:seconds|days) (?:since|after|from) |(?P<count>M?JD) ?- ?(?=\d{5}))"
     r"(?P<zero>(?:M?JD ?=? ?)?\d[^,;()]*?)\.?(?:[,;)]|$)"
 )
+_COUNTED_IN = re.compile(r"(?i)\b(seconds|days) (?:since|after|from)|JD ?-")
 NULL = re.compile(
     r"(?i)\b(no (data|measurement)|missing|null|not (measured|available|observed)|blank|fill\b)"
 )
@@ -65,9 +66,8 @@ def subjects(table: Table, words: str) -> list[Column]:
         return [c for c in table.columns if str(c.index + 1) in re.findall(r"\d+", numbered[1])]
     said = set(re.findall(r"\w+", words))
     singular = {re.sub("(?<=x)es$|s$", "", re.sub("ies$", "y", word.lower())) for word in said}
-    kinds = {
-        own.kind for word in singular if len(word) > 2 and not (own := meaning(word)).is_error
-    } - {""}
+    found = [meaning(word) for word in singular if len(word) > 2]
+    kinds = {own.kind for own in found if own.kind and not own.is_error}
     kinds |= {"exposure" for word in singular if EXPOSURE.fullmatch(word)}
     by_kind = [c for c in table.columns if not c.meaning.is_error and _kind(c) in kinds]
     nameable = (c for c in table.columns if not _OF_ITS_ROW.fullmatch(letters(c.name)))
@@ -131,11 +131,8 @@ def _apply_null(table: Table, remark: Remark) -> None:
     columns = (subjects(table, rest) or measured) if names_only(table, rest) else []
     for column in (c for c in ([remark.column] if remark.column else columns) if c in measured):
         if (values := column.numbers_or_none()) is not None and float(nulls[0]) in values:
-            is_null = values == float(nulls[0])
+            is_null = np.isnan(column.without(values == float(nulls[0])))
             column.fill(np.where(is_null, "nan" if column.is_text else np.nan, column.cells))
-            table.note(
-                f"{nulls[0]} in {column} is taken as not measured, on {table.where(is_null)}."
-            )
             remark.settle("applied, as a null")
 
 
@@ -143,15 +140,11 @@ def _apply_marks(table: Table, remark: Remark) -> None:
     """Flags of limits, and columns that are something else than their names suggest."""
     for mark in _LIMIT_MARK.findall(remark.text.lower()):
         named = [remark.column] if remark.column else subjects(table, remark.text)
-        # Many a column holds a 1.
-        flags = [
-            c
-            for c in table.of_kind("")
-            if c in named or not mark.isdigit() or "flag" in c.name.lower()
-        ]
-        if len(flags := [c for c in flags if {mark, f"{mark}.0"} & set(c.distinct())]) == 1:
-            is_limit = table.has("upper_limit") and table.use("upper_limit").says("1.0")
-            table.put("upper_limit", (flags[0].says(mark) | is_limit).astype(float))
+        flags = [c for c in table.of_kind("") if {mark, f"{mark}.0"} & set(c.distinct())]
+        if mark.isdigit():  # many a column holds a 1
+            flags = [c for c in flags if c in named or "flag" in c.name.lower()]
+        if len(flags) == 1:
+            table.mark_limits(flags[0].says(mark))
             flags[0].role, flags[0].is_free = "marks the upper limits", False
             remark.settle("applied, as a mark of limits")
     aside = [remark.column] if remark.column and _ORBITAL.match(remark.text) else []
@@ -174,13 +167,13 @@ def _apply_footnote(remark: Remark, column: Column) -> None:
 
 
 def apply_remarks(table: Table) -> None:
-    for column in (column for column in table.columns if column.is_text and column.sample()):
+    """Cells that all end in %, and a column of units, speak as a remark would."""
+    for column in (column for column in table.columns if column.sample()):
         is_percent = all(cell.endswith("%") for cell in column.sample())
         if is_percent and (np.strings.endswith(column.cells, "%") | column.says("")).all():
             column.fill(np.strings.rstrip(column.cells, "% "))
             column.stated_unit = "%"
-    for column in table.of_kind(""):
-        if _OF_ITS_ROW.fullmatch(letters(column.name)):
+        if _OF_ITS_ROW.fullmatch(letters(column.name)) and not column.meaning.kind:
             said = listed(dict.fromkeys(column.sample()))
             table.add_remarks(f"{column.name.replace('_', ' ')} by row = {said}")
     for remark in table.remarks:
@@ -199,10 +192,8 @@ def apply_origin(table: Table) -> None:
     zeros = {f"{origin['count'] or ''} {origin['zero']}".strip() for origin in said.values()}
     if has_reference(table) or len(zeros) != 1:
         return
-    named = (
-        re.search(r"(?i)\b(seconds|days)(?= since| after| from)|JD(?= ?-)", r.text) for r in said
-    )
-    stated = next((match[1] or "d" for match in named if match), "")
+    named = _COUNTED_IN.search(" ".join(remark.text for remark in said))
+    stated = (named[1] or "d") if named else ""
     for column in table.of_kind("time"):
         clock = clock_of(column.unit or stated)
         if clock and clock.zero is None and has_origin(unit := f"{clock.name} since {min(zeros)}"):

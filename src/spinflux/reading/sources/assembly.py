@@ -1,7 +1,7 @@
 """From a source's entry in the config to its observations."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from spinflux.notes import SLIP, Note
 from spinflux.observations import SERIES, Instrument, Observations
 from spinflux.reading import interpret
 from spinflux.reading.fetching import load
+from spinflux.reading.formats.table import Options
 from spinflux.reading.sources import doppler, selection
 from spinflux.reading.sources.luminosity import with_luminosity, with_propeller
 from spinflux.reading.sources.settings import SourceFile, SourceSettings
@@ -27,8 +28,8 @@ def _read(own: SourceFile, series: list[str], copies: Mapping[str, Any]) -> Obse
             f"{own.file}: its checksum is {checksum(stored)}, not the config's. The file has "
             "changed; check it, then correct or remove `sha256`."
         )
-    options = ("columns", "units", "errors", "encoding", "max_chi_square", "account")
-    return interpret(stored, own.file, series, **{name: getattr(own, name) for name in options})
+    options = {key.name: getattr(own, key.name) for key in fields(Options)}
+    return interpret(stored, own.file, series, **options)
 
 
 def _wanted(settings: SourceSettings) -> list[tuple[SourceFile, list[str]]]:

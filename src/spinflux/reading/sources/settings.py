@@ -4,21 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from spinflux.reading.formats.table import Options
+
 
 @dataclass(frozen=True)
-class SourceFile:
+class SourceFile(Options):
     file: str
     sha256: str | None = None
     conversion: float | None = None
     conversion_err: float | None = None
     orbit_corrected: bool | None = None
-    # The reader's own options.
-    columns: Mapping[str, Any] | None = None
-    units: Mapping[str, str] | None = None
-    errors: Mapping[str, Any] | None = None
-    encoding: str | None = None
-    max_chi_square: float | None = None
-    account: bool | None = None
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,18 @@
 """A table's fluxes: as a luminosity, as an energy flux, or in a unit of their own."""
 
 import re
+from typing import Any
 
 import numpy as np
 
-from spinflux.arrays import Array
 from spinflux.notes import PULSED_FLUX
 from spinflux.observations import ENERGY_FLUX_UNIT, LUMINOSITY_UNIT
+from spinflux.reading.epochs.times import Times
 from spinflux.reading.formats.table import Column
+from spinflux.reading.roles import doubts
 from spinflux.reading.roles.columns import CGS, Choice
 from spinflux.reading.roles.names import EXPOSURE, letters, split_unit
-from spinflux.reading.values.measurements import Quantity, Values, read_values
+from spinflux.reading.values.measurements import Measurement
 from spinflux.units import factor, split_scale
 
 UNKNOWN_UNIT = "arbitrary units"
@@ -18,6 +20,7 @@ UNKNOWN_UNIT = "arbitrary units"
 PEAKS = {"luminosity": (1e20, 1e46), "flux": (1e-25, 1e-3)}
 _LIKELY_LOGARITHMS = {"luminosity": (30, 42), "flux": (-16, -5)}
 _EXAMPLES = {"luminosity": "1e36 erg/s", "flux": "1e-9 erg/s/cm2"}
+_HELD = {"luminosity": LUMINOSITY_UNIT, "flux": ENERGY_FLUX_UNIT}
 _ENERGY = re.compile(r"(?i:erg|(?<![a-z])[kmg]?ev\b|l_?sun|sollum|watt|joule)|W|J\b")
 _COUNTS = re.compile("(?i)(net|source|src|total)?(counts?|cts?)( ?(/|per) ?bin)?")
 
@@ -27,18 +30,9 @@ def _holds_counts(column: Column) -> bool:
     return _COUNTS.fullmatch(unit) is not None
 
 
-def check_even_bins(flux: Quantity, window: tuple[Array, Array] | None) -> None:
-    is_open = _holds_counts(flux.column) and not flux.options.unit("flux")
-    if is_open and window and np.nanmax(widths := window[1] - window[0]) > 1.01 * np.nanmin(widths):
-        raise flux.table.refusal(
-            f"{flux.column} holds counts in bins of unequal width. Add a column 'exposure'; "
-            "or, if they are rates, give `units: {flux: count/s}`."
-        )
-
-
 def divide_by_exposure(choice: Choice) -> None:
     """Counts rise with the exposure, so beside one they are turned into a rate."""
-    value, table = choice.value, choice.value.table
+    value, table = choice.value, choice.table
     exposure = next((c for c in table.columns if EXPOSURE.fullmatch(letters(c.name))), None)
     if not exposure or not _holds_counts(value):
         return
@@ -52,61 +46,48 @@ def divide_by_exposure(choice: Choice) -> None:
     table.note(f"the counts are divided by {exposure}.")
 
 
-def _assumed_unit(flux: Quantity) -> str:
+def _assumed_unit(flux: Measurement) -> str:
     """For a column that states none, or only a power of ten."""
-    numbers, role = flux.column.measured.values, flux.role
+    table, numbers, role = flux.table, flux.column.measured.values, flux.role
     low, high = np.nanmin(numbers, initial=np.inf), np.nanmax(numbers, initial=-np.inf)
     least, most = _LIKELY_LOGARITHMS[role]
     if not flux.unit and not flux.log and least < low <= high < most:
-        raise flux.table.refusal(
-            f"{flux.column} has no unit, and its values could be logarithms. Give `units: "
-            f"{{{role}: log {CGS[role]}}}`, or its linear unit, such as {_EXAMPLES[role]}."
-        )
+        doubt = f"{flux.column} has no unit, and its values could be logarithms."
+        raise table.unit_refusal(doubt, role, f"log {CGS[role]}")
     peak = (np.exp(high * flux.log) if flux.log else high) * split_scale(flux.unit)[0]
     if role == "luminosity" and peak > PEAKS[role][0]:
         unit = f"{flux.unit} erg/s".strip()
-        flux.table.note(f"{flux.column} is taken to be in {unit}.")
+        table.note(f"{flux.column} is taken to be in {unit}.")
         return unit
-    flux.table.note(f"{flux.column} has no unit, so only its changes are used.")
+    table.note(f"{flux.column} has no unit, so only its changes are used.")
     return flux.unit
 
 
-def _in_cgs(flux: Quantity, unit: str, role: str, time: Array) -> Values:
-    found = read_values(flux, unit, CGS[role], time)
-    peak, (faintest, brightest) = np.nanmax(found.values, initial=0), PEAKS[role]
-    if peak and not faintest <= peak <= brightest:
-        raise flux.table.refusal(
-            f"{flux.column} is far too {'faint' if peak < faintest else 'bright'} for a {role} "
-            f"in {unit}. Give its unit, as in `units: {{{role}: {_EXAMPLES[role]}}}`."
-        )
-    if "erg" not in unit.lower():
-        flux.table.note(f"{flux.column} is turned from {unit} into {CGS[role]}.")
-    return found
-
-
-def read_flux(flux: Quantity, time: Array) -> tuple[Values, str]:
+def read_flux(choice: Choice, times: Times) -> tuple[Measurement, str, dict[str, Any]]:
+    """With the unit that it is held in, and the traits of its instrument."""
+    flux, table, column = Measurement(choice), choice.table, choice.value
+    if _holds_counts(column) and not flux.options.unit("flux") and times.window is not None:
+        widths = times.window[1] - times.window[0]
+        if np.nanmax(widths) > 1.01 * np.nanmin(widths):
+            doubt = f"{column} holds counts in bins of unequal width. Add a column 'exposure'"
+            raise table.refusal(f"{doubt}; or, if they are rates, give `units: {{flux: count/s}}`.")
     unit = flux.unit if split_scale(flux.unit)[1] else _assumed_unit(flux)
-    if flux.choice.kind == "pulsed":
-        flux.table.note(
-            f"{flux.column} is pulsed flux, which follows the pulse's shape as well as the "
-            "accretion. Prefer a light curve of the total flux.",
-            PULSED_FLUX,
-        )
-    is_energy = _ENERGY.search(unit) is not None
+    if is_pulsed := choice.kind == "pulsed":
+        doubt = "is pulsed flux, which follows the pulse's shape as well as the accretion."
+        table.note(f"{column} {doubt} Prefer a light curve of the total flux.", PULSED_FLUX)
     # Only a unit with a length can be a flux. To look first spares the import of astropy.
-    if is_energy and "m" in unit.lower() and factor(unit, CGS["flux"]):
-        return _in_cgs(flux, unit, "flux", time), ENERGY_FLUX_UNIT
-    if is_energy and factor(unit, CGS["luminosity"]):
-        return _in_cgs(flux, unit, "luminosity", time), LUMINOSITY_UNIT
-    if is_energy or (unit and flux.role == "luminosity"):
-        flux.table.warn(
-            f"the unit '{unit}' of {flux.column} is not understood, so only its changes are "
-            f"used. Give it as in `units: {{{flux.role}: {_EXAMPLES[flux.role]}}}`."
-        )
-    return read_values(flux, unit, unit, time), unit or UNKNOWN_UNIT
-
-
-def flux_traits(flux: Quantity) -> dict[str, bool]:
-    """What its unit no longer shows once it is read."""
-    is_kev = "kev" in flux.unit.lower() and factor(flux.unit, CGS["flux"]) is not None
-    return {"stated_in_kev": is_kev, "is_pulsed": flux.choice.kind == "pulsed"}
+    possible = ["flux"] * ("m" in unit.lower()) + ["luminosity"] if _ENERGY.search(unit) else []
+    role = next((role for role in possible if factor(unit, CGS[role])), "")
+    flux.read(unit, CGS.get(role, unit), times.time)
+    peak, (faintest, brightest) = np.nanmax(flux.values, initial=0), PEAKS.get(role, (0, np.inf))
+    if peak and not faintest <= peak <= brightest:
+        doubt = f"{column} is far too {'faint' if peak < faintest else 'bright'} for a {role}"
+        raise table.unit_refusal(f"{doubt} in {unit}.", role, _EXAMPLES[role])
+    if role and "erg" not in unit.lower():
+        table.note(f"{column} is turned from {unit} into {CGS[role]}.")
+    if not role and (possible or (unit and flux.role == "luminosity")):
+        doubt = f"the unit '{unit}' of {column} is not understood, so only its changes are used."
+        table.warn(f"{doubt} Give it as in `units: {{{flux.role}: {_EXAMPLES[flux.role]}}}`.")
+    doubts.check_flux(column, has_limits=bool(flux.is_limit.any()))
+    traits = {"stated_in_kev": role == "flux" and "kev" in unit.lower(), "is_pulsed": is_pulsed}
+    return flux, _HELD.get(role, unit or UNKNOWN_UNIT), traits
