@@ -54,6 +54,8 @@ def interpret(
         fields = _understood(table, chosen)
         columns.note_left_out(table, series, chosen)
         flags.warn_of_unheeded(table)
+        for choice in chosen.values():
+            doubts.warn_of_the_rest(choice)
         doubts.close_account(table)
     for column in table.columns:  # which would otherwise wait for the garbage collector
         column.fill(np.empty(0))

@@ -53,12 +53,14 @@ class Dialect:
             return line
         return (" " * match.end() if self.starts else match[1]) + line[match.end() :]
 
-    def split(self, line: str) -> list[str]:
+    def before_comment(self, line: str) -> str:
         if "#" in line and '"' not in line:  # a comment after a number; "ATel #123" is a cell
             line = re.sub(rf"(?<=[\d.,;|\t-]) +{_HASH}.*|(?<=\d)\t{_HASH}[^\t]*$", "", line)
             line = re.sub(rf"\s{_HASH}.*", "", line) if self.delimiter == " " else line
-        if "!" in line and self.delimiter == " ":
-            line = re.sub(r"(?<=\d)\s+!.*", "", line)
+        return re.sub(r"(?<=\d)\s+!.*", "", line) if "!" in line and self.delimiter == " " else line
+
+    def split(self, line: str) -> list[str]:
+        line = self.before_comment(line)
         if self.starts:
             ends = (*self.starts[1:], None)
             return [line[a:b].strip() for a, b in zip(self.starts, ends, strict=True)]
@@ -68,12 +70,9 @@ class Dialect:
             if self.literal_gaps:
                 return re.sub(r"(?<=\d) +(±|\+/-) +(?=\d)", " ", line).split()
             return split_words(line)
+        cells = line.split(self.delimiter)
         if '"' in line:
-            cells = next(
-                csv.reader([line[:100_000]], delimiter=self.delimiter, skipinitialspace=True)
-            )
-        else:
-            cells = line.split(self.delimiter)
+            (cells,) = csv.reader([line[:100_000]], delimiter=self.delimiter, skipinitialspace=True)
         cells = [cell.strip() for cell in cells]
         return list(filter(None, cells)) if self.literal_gaps else cells
 

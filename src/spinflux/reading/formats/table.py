@@ -295,16 +295,6 @@ class Table:
         except Exception as error:
             raise self.refusal(problem.format(str(error).partition("\n")[0][:200])) from error
 
-    def stop_at(self, remark: Remark, reading: str, cure: str, is_overruled: Any = False) -> None:
-        """Words that cast doubt on a reading stop it, unless the user has settled that."""
-        if not is_overruled:
-            raise self.refusal(f"{reading}, but the file says '{remark.text[:120]}'. {cure}")
-        remark.settle("overruled by `units`")
-
-    def warn_of(self, remark: Remark, reading: str) -> None:
-        self.warn(f"{reading}, but the file says '{remark.text[:120]}'.")
-        remark.settle("warned of")
-
     def where(self, rows: Mask) -> str:
         return f"{self.place} {listed(self.places[rows][:11])}"
 

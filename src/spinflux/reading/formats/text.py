@@ -25,7 +25,6 @@ _UNIT = re.compile(
     re.IGNORECASE,
 )
 _FOOTNOTE = re.compile(r'(?i)\s*"?(notes?\b|[*†‡]) ?\D')
-_LIMIT_IN_COMMENT = re.compile(r"(?i)[#!][^#!]*\b(upper.?lim|u\.?l\b)")
 
 
 def _are_units(cells: Sequence[str]) -> bool:
@@ -142,9 +141,13 @@ class _Rows:
 
     def _fitted(self, line: str, cells: list[str], number: int) -> list[str]:
         width, dialect, refusal = self.width, self.dialect, self.table.refusal
-        if ("#" in line or "!" in line) and _LIMIT_IN_COMMENT.search(line) and "<" not in line:
-            cure = "Write < before the value, or remove the comment."
-            raise refusal(f"only a comment says that this is an upper limit. {cure}", number)
+        if comment := line[len(dialect.before_comment(line)) :].strip(" \t#!"):
+            if re.search(r"(?i)\b(upper.?lim|u\.?l\b)", comment) and "<" not in line:
+                cure = "Write < before the value, or remove the comment."
+                raise refusal(f"only a comment says that this is an upper limit. {cure}", number)
+            if (words := "#" + re.sub(r"\d", "", comment)) not in self.seen:  # once of each kind
+                self.table.add_remarks(comment, places=[number])
+                self.seen.add(words)
         if dialect.cuts_a_word(line):
             raise refusal("its cells do not line up with those above. Align them.", number)
         # Editors strip trailing tabs, and spreadsheets add empty cells.
@@ -199,7 +202,7 @@ def read_rows(table: Table, text: bytes, layout: Layout) -> None:
         column.fill(cells)
     last = table.places.max(initial=0)
     for remark in table.remarks:  # only one between the rows may hold for some of them alone
-        remark.places = [line for line in remark.places if layout.first < line < last]
+        remark.places = [line for line in remark.places if layout.first < line <= last]
     for what, numbers in rows.left_out.items():
         table.note(f"{what} left out, on line {listed(numbers[:11])}.")
     table.relabel()

@@ -1,11 +1,14 @@
-"""Answer for the words that are left. One that could change a time or a value stops the read."""
+"""Answer for the words that are left.
+
+Those that would change a time or a value stop the read, and those that might are warned of.
+"""
 
 import math
 import re
 from collections.abc import Iterator
 
 from spinflux.notes import ACCOUNT
-from spinflux.reading.epochs.clocks import has_origin
+from spinflux.reading.epochs.clocks import clock_of, has_origin, has_reference
 from spinflux.reading.epochs.times import Times
 from spinflux.reading.formats.table import Column, Remark, Table, listed
 from spinflux.reading.roles import words
@@ -13,11 +16,11 @@ from spinflux.reading.roles.columns import CGS, Choice, mapping
 from spinflux.reading.roles.names import LEVEL, split_level
 from spinflux.units import factor, split_scale
 
-_POWER = r"(?:1e|10\^|10(?=[-+]\d))[-+]?\d+"
+_POWER = r"(?:1e|10\^|10\*\*|10(?=[-+]\d))[-+]?\d+"
 _RESCALED = re.compile(
     rf"(?i)(?:units of|\bin|[(\[:,]|(?:unit|scale).{{0,12}}=) ?"
     rf"(?P<power>{_POWER})(?!/?[-\d])|\b(?P<log>log(10|arithm\w*))\b"
-    rf"|(?:\b(?:multiplied|divided|scaled) by|units of|(?<![\w.])[x×]) ?(?:10{{2,}}|{_POWER})"
+    rf"|(?:\b(?:multiplied|divided|scaled) (?:by|to)|units of|(?<![\w.])[x×]) ?(?:10{{2,}}|{_POWER})"
 )
 _OF_OTHER_KINDS = re.compile(rf"{_POWER} ?(cm\S*2(?! ?s)|(Hz|s) ?[/ ]s)")  # N_H and spin-up
 _OF_VALUES = re.compile(  # a factor, an offset, or another quantity
@@ -30,29 +33,50 @@ _OF_ERRORS = re.compile(
     r"|\b(dex|digit|decimal|squared|weights|FWHM|variance)"
     r"|(full|total) width|(?<![\d ]) ?(%|per ?cent)"
 )
+_ERROR_WORD = re.compile(r"(?i)(?<![a-z])(err|uncert|varian|FWHM)")
 _OTHER_UNITS = {
     "period": rf"ms|msec|(?:mill?i|mi[ck]ro|kilo)-?se[ckg]\w*|us|ks|minutes|hours|{_POWER} s",
     "frequency": rf"(?:[kmnu]|milli-?|micro-?|{_POWER} )(?:Hz|hertz)|rad/s",
 }
 _ZONE = re.compile(
-    r"\b([JKI]ST|CES?T|BST|MSK|[ECMP][SD]T|A[ECW][SD]T)\b|(?i:(local|beijing|standard) time)"
-    r"|(UTC?|GMT) ?[+-] ?[0:]*[1-9]"
+    r"\b([JKI]ST|CES?T|BST|MSK|[ECMP][SD]T|A[ECW][SD]T)\b|(?i:(local|beijing|standard|eastern) time)"
+    r"|(?i:time ?zone)\W+(?!UT|GMT)\w+/|(UTC?|GMT) ?[+-] ?[0:]*[1-9]"
 )
 _ORIGIN = re.compile(
     r"(?i)\b(since|after|relative to|from|origin|zero|reference|MJDREF\w*)\b"
     r".{0,30}(\d{5}|\d{4}\W+\w)"
 )
 _SHIFT = re.compile(r"JD ?(-|minus) ?\d{5}")
-_EDGE = re.compile(r"(?i)\b(start|beginning|end)(s? of| (time|date|MJD))")
-_WITH_BACKGROUND = re.compile(
-    r"(?i)\b(not?|without|includ\w+( the)?)[ -]background|background (is |was )?(not|included)"
+_TIME_UNIT = re.compile(r"(?i)(?:^|[,;] )(?:the |all )?times?(?:\W+(?:is|are|in|units?))*\W+(\w+)")
+_EDGE = re.compile(
+    r"(?i)^(?!.*(since|after|from|\d{4})).*(\b(start|beginning|end)(s? of| (time|date|MJD))"
+    r"|[(\[](start|begin|end|stop))"
 )
-_SQUARE = re.compile(r"(?i)(.*\W|.*_)?(sig(ma)?|σ)(\^|\*\*)?[2²]")
+_WITH_BACKGROUND = re.compile(
+    r"(?i)\b(not?|without|includ\w+( the)?)[ -]background|background (\w+s )?(not|included)"
+)
+_SQUARE = re.compile(r"(?i)(.*\W|.*_)?((sig(ma)?|σ)2|(sig(ma)?|σ|err(or)?)(\^2|\*\*2|²))")
 _NO_LIMITS = re.compile(
     r"(?i)<|\b(no|without|exclud\w+) upper|limits?.{0,12} (not|omit|exclu|remov)"
 )
+# What is left of a sentence on a column may be arithmetic, or may name another quantity.
+_ARITHMETIC = r"\b(multiply|divide|twice|\d times)\b|units of \d|\w ?[*×] ?\d|\w x ?10|\w ?/ ?1[0e]"
+_SUMS = r"\b(add|subtract|offset|shifted)\b.{0,20}\d|\d.{0,20}(?<!ground.)(added|subtracted)"
+_TELLING = {
+    "time": rf"{_SUMS}|\blog",
+    "spin": rf"{_ARITHMETIC}|{_SUMS}|\w - \d+ (?!- )|(is|are) (the )?orbital|residual",
+    "flux": rf"{_ARITHMETIC}|{_SUMS}|\b(ln|dex|mag(nitude)?s?)\b|mean.subtr|detrend|residual"
+    r"|(is|are) (the )?(rms|pulsed)|[(\[](bkg|background|upper limit|model)[)\]]",
+    "error": rf"{_ARITHMETIC}|\b(ppm|S/N|SNR)\b",
+}
+_OF_ROWS = re.compile(
+    r"(?i)^(?!.*(omit|exclu|remov|filter|\bno\b|<)).*"
+    r"(non.?detect|\bbad\b|\bignore|not use\b|marginal\b|unreliable|spurious|upper limit)"
+)
+_UNCORRECTED = re.compile(r"(?i)\b(not|un|no)\b.{0,20}(barycent|correct.{0,12}(binary|orbit))")
 _SPELLED = {"per ?cent": "%", "standard deviations?": "sigma", "one": "1", "two": "2", "three": "3"}
 _OF_LEVELS = re.compile(r"(?i)err|[ui]ncert|[ck]onf|level|interval|\bc\.?[li]\b")
+_OF_DETECTIONS = re.compile("(?i)limit|detect|signif")
 _OTHER_LEVEL = re.compile(
     r"(?i)(conf[^=]*=[\d., ]*|conf\w* lev\w*|\bCL)\W{1,3}(0\.)?[89]"
     r"|sigmas?[^=]*= ?[23]|8\d ?% conf|2 ?= ?2\.7"
@@ -64,9 +88,26 @@ _AROUND_LEVELS = re.compile(
 LEVEL_CURE = "Give it, as in `units: {{{0}: 90%}}` or `units: {{{0}: 1 sigma}}`."
 
 
+def _heed(remark: Remark, column: Column, reading: str, cure: str = "", given: str = "") -> None:
+    """Stop the read, unless the user has `given` the answer. Without a cure, only warn."""
+    doubt = f"{reading}, but the file says '{remark.text[:120]}'."
+    if cure and not given:
+        raise column.table.refusal(f"{doubt} {cure}")
+    if not cure:
+        column.table.warn(doubt)
+    remark.settle("overruled by `units`" if cure else "warned of")
+
+
+def _open_remarks(column: Column) -> list[Remark]:
+    """Those that nothing has answered for, and that may be of this column. Its name is one."""
+    remarks = [] if column.table.is_standard else column.table.remarks
+    name = [Remark(column.name, column)] * (split_scale(column.unit)[0] == 1)
+    return [one for one in (*remarks, *name) if not one.outcome and one.column in (None, column)]
+
+
 def _is_about(remark: Remark, choice: Choice, column: Column) -> bool:
     """Of a choice's value, or of an error apart from that value."""
-    text, of_errors = remark.text, re.search(r"(?i)\b(err|uncert|varian|FWHM)", remark.text)
+    text, of_errors = remark.text, _ERROR_WORD.search(remark.text)
     named = [remark.column] if remark.column else words.subjects(column.table, text)
     if not remark.column and re.search(rf"(?i)\b{choice.role[:5]}", text):
         named.append(choice.value)  # whatever its column is called
@@ -125,13 +166,13 @@ def check_values(choice: Choice) -> None:
                 cure = f"Give the whole unit, as in `units: {{{role}: {rival}}}`"
                 cure += ", and undo any offset in the cells" * (rival == "UNIT")
                 cure += f". If those words do not apply, give `units: {{{role}: '{usual}'}}`."
-                table.stop_at(remark, f"{column} has {reading}", cure, split_level(given(role))[0])
+                _heed(remark, column, f"{column} has {reading}", cure, split_level(given(role))[0])
             is_open = remark.column in (None, column) and not remark.outcome
             if is_open and words.NULL.search(remark.text) and not re.match("(?i)flag", remark.text):
                 for null in words.NUMBER.findall(remark.text):
                     if float(null) in column.measured.values:
                         cure = "Leave such cells blank, or remove those words."
-                        table.stop_at(remark, f"{null} in {column} would be a measurement", cure)
+                        _heed(remark, column, f"{null} in {column} would be a measurement", cure)
 
 
 def _levels(remark: Remark) -> Iterator[tuple[str, float | None]]:
@@ -148,9 +189,7 @@ def _levels(remark: Remark) -> Iterator[tuple[str, float | None]]:
     text = re.sub(rf"{LEVEL.pattern} (upper )?(limit|bound\b|UL)", "limit", text)
     is_compound = count(text) > 1
     for clause in re.split(r",? (?:and|while|but|whereas) |, ", text) if is_compound else [text]:
-        of_errors = words.OF_ERRORS.search(clause) or not re.search(
-            "(?i)limit|detect|signif", clause
-        )
+        of_errors = words.OF_ERRORS.search(clause) or not _OF_DETECTIONS.search(clause)
         if of_errors and (is_compound or LEVEL.search(clause) or _OTHER_LEVEL.search(clause)):
             level = split_level(clause)[1] if count(clause) == 1 else None
             yield _AROUND_LEVELS.sub(" ", LEVEL.sub(" ", clause)), level
@@ -175,32 +214,35 @@ def stated_level(choice: Choice) -> float | None:
     doubts = [*said] if len({*headed, *said.values()}) > 1 else [] if headed or named else unclear
     for remark in reversed(doubts):
         reading = f"the errors of {choice.value} need one confidence level"
-        table.stop_at(remark, reading, LEVEL_CURE.format(role), given)
+        _heed(remark, choice.value, reading, LEVEL_CURE.format(role), str(given or ""))
     for remark in said:
         remark.settle("overruled by `units`" if given else "applied, as a confidence level")
     return given or next(iter(said.values()), None)
 
 
 def check_times(times: Times) -> None:
-    """Origins, zones and edges."""
-    column, table, clock = times.column, times.column.table, times.clock.name
+    """Units, origins, zones and edges."""
+    column, clock, given = times.column, times.clock, times.column.table.options.unit("time")
     is_plain, doubt = has_origin(column.unit), _SHIFT if times.dated else _ORIGIN
     cure = "Give its unit and origin, as in `units: {time: d since MJD 58000.5}`. If those words "
-    cure += f"do not apply, give `units: {{time: {clock}}}`."
-    if clock == "dates":
+    cure += f"do not apply, give `units: {{time: {clock.name}}}`."
+    if clock.name == "dates":
         is_plain, doubt = "UT" in column.name + column.unit, _ZONE
         cure = "Give its dates in UTC. If they are, give `units: {time: UTC}`."
-    for remark in () if table.is_standard else table.remarks:
-        text = "" if remark.outcome or words.OF_OTHER_THINGS.search(remark.text) else remark.text
-        is_named = remark.column is column or column.name in re.findall(r"[^\W\d]\w+", text)
+    for remark in _open_remarks(column):
+        text = "" if words.OF_OTHER_THINGS.search(remark.text.replace(" bin", " ")) else remark.text
+        is_named = remark.column or column.name in re.findall(r"[^\W\d]\w+", text)
         if not (is_named or re.search(r"(?i)\b(time|tz|date|epoch|MJDs? (is|are)|MJDREF)", text)):
             continue
-        is_middle = times.window is None and not column.meaning.edge
-        if is_middle and _EDGE.search(text) and not re.search(r"since|after|from|\d{4}", text):
-            table.warn_of(remark, f"{column} is taken as each row's middle")
-        if doubt.search(text) and not (is_plain and times.dated):
-            reading = f"the time would be {times.told}"
-            table.stop_at(remark, reading, cure, table.options.unit("time"))
+        is_open = not (given or is_plain or has_reference(column.table))
+        unit = is_open and (named := _TIME_UNIT.search(text)) and clock_of(named[1])
+        differs = unit and (unit.seconds != clock.seconds or unit.zero not in (None, clock.zero))
+        if doubt.search(text) and not (is_plain and times.dated) and text != column.name:
+            _heed(remark, column, f"the time would be {times.told}", cure, given)
+        elif times.window is None and not column.meaning.edge and _EDGE.search(text):
+            _heed(remark, column, f"{column} is taken as each row's middle")
+        elif differs or (re.search(_TELLING["time"], text, re.I) and not given):
+            _heed(remark, column, f"the time is taken to be {times.told}")
 
 
 def check_flux(flux: Column, has_limits: bool) -> None:
@@ -211,21 +253,36 @@ def check_flux(flux: Column, has_limits: bool) -> None:
         own, text = remark.column, remark.text
         is_net = flux.meaning.label.startswith("net")
         if own in (None, flux) and not is_net and _WITH_BACKGROUND.search(text):
-            table.warn_of(remark, f"{flux} is taken as the source's")
-        if not has_limits and words.UPPER_LIMIT.search(text) and not _NO_LIMITS.search(text):
+            _heed(remark, flux, f"{flux} is taken as the source's")
+        if has_limits and words.UPPER_LIMIT.search(text) and not remark.places:
+            remark.settle("used, since the limits are marked")
+        elif not has_limits and words.UPPER_LIMIT.search(text) and not _NO_LIMITS.search(text):
             is_flag = own and not own.name.startswith("l_") and len(own.distinct()) <= 3
             if own is None or own.role or is_flag or (remark.places and own.index == 0):
                 cure = "Write < before each limit, or if there is none, remove those words."
-                table.stop_at(remark, "every flux would be taken as a detection", cure)
+                _heed(remark, flux, "every flux would be taken as a detection", cure)
+
+
+def warn_of_the_rest(choice: Choice) -> None:
+    """The last net, for wordings that no rule knows."""
+    for column in (choice.value, *choice.errors):
+        is_value = column is choice.value
+        telling = re.compile(_TELLING[choice.series if is_value else "error"], re.I)
+        given = choice.table.options.unit(choice.role + "_err" * (not is_value))
+        is_settled = given or column.meaning.log or re.search("log|dex|ln", column.unit)
+        for remark in _open_remarks(column):
+            text = _OF_OTHER_KINDS.sub("", remark.text)
+            is_told = telling.search(text) and not is_settled and _is_about(remark, choice, column)
+            is_raw = choice.series == "spin" and _UNCORRECTED.search(text)
+            if is_told or (is_value and not remark.column and (is_raw or _OF_ROWS.search(text))):
+                _heed(remark, column, f"{column} is used as it is")
 
 
 def close_account(table: Table) -> None:
     """Warn of cells' own footnotes. On request, give a role or a reason for each piece."""
     for remark in (one for one in table.remarks if one.places and not one.outcome):
         if (own := remark.column) and (own.role or not own.index):
-            table.warn_of(
-                remark, f"{own} is used as it is on {table.place} {listed(remark.places)}"
-            )
+            _heed(remark, own, f"{own} is used as it is on {table.place} {listed(remark.places)}")
     if not table.options.account:
         return
     warned = " ".join(note for note in table.notes if note.is_warning)

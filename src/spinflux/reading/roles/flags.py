@@ -15,6 +15,7 @@ NO = frozenset(["0", "0.0", "false", "f", "n", "no", "="])
 _QUALITY = re.compile(
     r"(data|quality|q)?(flags?|quality)|(is)?(good|valid|(non?|not|un)?det(ect(ed|ion))?)"
     r"|ok|used?|keep|(in|ex)cluded?|reject(ed)?|ignored?|mask(ed)?|outlier"
+    r"|status|scale|exponent|(scale|scaling)?factor|harmonic"
 )
 _UNMEASURED = re.compile(
     r"\b((non?|not|un)[ -]?det|no puls|limit|predict|assum|(inter|extra)polat|fixed|bad\b|reject"

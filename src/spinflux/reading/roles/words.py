@@ -26,7 +26,8 @@ _ORIGIN = re.compile(
 )
 _COUNTED_IN = re.compile(r"(?i)\b(seconds|days) (?:since|after|from)|JD ?-")
 NULL = re.compile(
-    r"(?i)\b(no (data|measurement)|missing|null|not (measured|available|observed)|blank|fill\b)"
+    r"(?i)\b(no[ _]?(data|measurement)|missing|null|not (measured|available|observed)|blank|invalid"
+    r"|bad value|fill(\b|_value))"
 )
 NUMBER = re.compile(  # but no column's, and no count
     r"(?i)(?<![\w.])(?<!column )(?<!col\. )-?\d+(?:\.\d+)?(?:e[-+]?\d+)?"

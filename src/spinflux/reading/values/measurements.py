@@ -19,6 +19,7 @@ LIMIT_SIGMAS = 3  # of an upper limit that states no error
 FAR_BEYOND = 2  # times the values' range, which true errors all but never are
 ROUNDING = 2.0**-24  # of a float32, at most
 SENTINELS = (99, 99.9, 99.99, 99.999, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99999)
+FILLS = (32767, 32768, 1e20, 1e30, 9.96921e36)  # of integers, NumPy, Fortran and netCDF
 _SIZE_AND_UNIT = re.compile(r"((?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?) *((?:[^\d., ].*)?)")
 
 
@@ -196,7 +197,7 @@ class Measurement:
     def _without_sentinels(self) -> Array:
         """-99 and its like stand for a blank, unless the error shows them to be measured."""
         choice, values = self.choice, self.column.measured.values
-        if not (suspect := np.isin(np.abs(values), SENTINELS)).any():
+        if not (suspect := np.isin(np.abs(values), SENTINELS + FILLS)).any():
             return values
         errors = choice.errors[0].numbers() if choice.errors else np.full(len(values), np.nan)
         may_be_negative = choice.series == "flux" and not self.log
