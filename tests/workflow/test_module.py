@@ -94,3 +94,12 @@ def test_a_deployed_module_builds_its_default_target_and_its_report(deployed):
     run(study, "--report", "report.html", *quick, **environment)
     assert (study / "results/sources/summary.csv").is_file()
     assert "verdict.txt" in (study / "report.html").read_text()
+
+
+def test_a_renamed_rule_keeps_its_resources(tmp_path):
+    (tmp_path / "Snakefile").write_text(PREFIXED)
+    shutil.copy(REFERENCE / "irregular.csv", tmp_path / "star.csv")
+    slurms_defaults = ["--default-resources", "mem_mb=800", "runtime=5"]
+    plan = run(tmp_path, "x/results/sources/summary.csv", "--dry-run", *slurms_defaults)
+    job = plan[plan.index("rule pulsars_fit_source:") :].partition("\n\n")[0]
+    assert "mem_mb=2000" in job and "runtime=60" in job

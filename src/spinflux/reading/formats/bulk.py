@@ -42,23 +42,25 @@ class BulkParser:
         parts.clear()
         return joined
 
-    def _is_plain(self, text: bytes, lines: int) -> bool:
-        """Whether it holds no comment, and no row that pandas would fill up."""
-        delimiter = self.dialect.delimiter
-        signs = b"#%!" + b";" * (delimiter != ";") + b"." * (self.mark == ",")
-        if self.dialect.starts or any(sign in text for sign in signs):
-            return False
-        if b"/" in text and b"//" in text:
-            return False
+    def _is_plain(self, text: bytes) -> bool:
+        """Whether it holds no comment, and no number with the other decimal mark."""
+        signs = b"#%!" + b";" * (self.dialect.delimiter != ";") + b"." * (self.mark == ",")
+        has_signs = any(sign in text for sign in signs) or (b"/" in text and b"//" in text)
+        return not (self.dialect.starts or has_signs)
+
+    def _has_short_rows(self, text: bytes, last: NDArray[Any]) -> bool:
+        """Which pandas fills up with blanks."""
+        has_blanks = bool((last == "" if last.dtype == TEXT else np.isnan(last)).any())
+        if not has_blanks or not self.dialect.holds_blanks:
+            return has_blanks and last.dtype == TEXT
         unquoted = b"".join(text.split(b'"')[::2]) if b'"' in text else text
-        gaps = lines * (len(self.is_numeric) - 1)
-        return not self.dialect.holds_blanks or count(unquoted, delimiter) == gaps
+        return count(unquoted, self.dialect.delimiter) != len(last) * (len(self.is_numeric) - 1)
 
     def parse(self, text: bytes, lines: int) -> Arrays | None:
         """One row for each line, or None."""
         import pandas as pd
 
-        if not self._is_plain(text, lines):
+        if not self._is_plain(text):
             return None
         is_padded = self.dialect.holds_blanks and b" " in text
         # Earlier releases round the last digit wrongly unless they are asked not to.
@@ -81,5 +83,5 @@ class BulkParser:
         columns = [own if own.dtype == float else own.astype(TEXT) for own in columns]
         if is_padded:
             columns = [np.strings.strip(own) if own.dtype == TEXT else own for own in columns]
-        is_short = not self.dialect.holds_blanks and (columns[-1] == "").any()
-        return None if is_short or frame.shape != (lines, len(self.is_numeric)) else columns
+        is_whole = frame.shape == (lines, len(self.is_numeric))
+        return columns if is_whole and not self._has_short_rows(text, columns[-1]) else None

@@ -92,7 +92,8 @@ class Column:
 
     def fill(self, cells: NDArray[Any]) -> None:
         self.cells = cells
-        vars(self).pop("measured", None)
+        for derived in ("measured", "distinct"):
+            vars(self).pop(derived, None)
 
     @property
     def unit(self) -> str:
@@ -115,9 +116,11 @@ class Column:
         some = self.cells[:: max(1, len(self.cells) // 50)].tolist()
         return [cell for cell in map(str, some) if cell.lower() not in MISSING]
 
+    @cached_property
     def distinct(self) -> list[str]:
         """What the cells say, in lower case and without blanks."""
-        return sorted({str(cell).lower() for cell in np.unique_values(self.cells)} - MISSING)
+        changes = self.cells[1:][self.cells[1:] != self.cells[:-1]]  # most come in long runs
+        return sorted({str(cell).lower() for cell in {*self.cells[:1], *changes}} - MISSING)
 
     def says(self, word: str) -> Mask:
         """Which cells hold one of `distinct`, or for "" a blank."""

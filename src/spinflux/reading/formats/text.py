@@ -168,19 +168,20 @@ class _Rows:
         columns = [texts(row[k] for row in found.values()) for k in range(self.width)]
         return [*columns, np.array(list(found), dtype=np.int32)]
 
-    def take_in_bulk(self, stream: io.BytesIO, size: int, bulk: BulkParser) -> Iterator[Arrays]:
-        """Whole lines at a time, in ever smaller blocks that close in on the odd ones."""
-        while block := stream.read(size) + stream.readline():
+    def take_in_bulk(self, text: bytes, end: int, size: int, bulk: BulkParser) -> Iterator[Arrays]:
+        """Whole lines from `end` on, in ever smaller blocks that close in on the odd ones."""
+        while (start := end) < len(text):
+            block = text[start : (end := text.find(b"\n", start + size) + 1 or len(text))]
             for _ in range(20 * (b'"' in block)):  # a quoted cell may hold line breaks
                 if block.count(b'"') % 2 == 0:
                     break
-                block += stream.readline()
+                block = text[start : (end := text.find(b"\n", end) + 1 or len(text))]
             length = content.count(block, "\n") + (not block.endswith(b"\n"))
             if (columns := bulk.parse(block, length)) is not None:
                 yield [*columns, np.arange(self.taken + 1, self.taken + 1 + length, dtype=np.int32)]
                 self.taken += length
             elif size > SMALLEST_BLOCK:
-                yield from self.take_in_bulk(io.BytesIO(block), size // 16, bulk)
+                yield from self.take_in_bulk(block, 0, size // 16, bulk)
             else:
                 yield bulk.compact(self.take(block))
 
@@ -192,10 +193,10 @@ def read_rows(table: Table, text: bytes, layout: Layout) -> None:
     if len(text) <= content.BLOCK:  # only a larger file repays the import of pandas
         *arrays, table.places = rows.take(text)
     else:
-        stream, bulk = io.BytesIO(text), BulkParser(layout)
-        head = bulk.compact(rows.take(b"".join(islice(stream, layout.first))))
-        body = rows.take_in_bulk(stream, content.BLOCK, bulk)
-        parts = [list(column) for column in zip(head, *body, strict=True)]
+        head, bulk = b"".join(islice(io.BytesIO(text), layout.first)), BulkParser(layout)
+        first = bulk.compact(rows.take(head))
+        body = rows.take_in_bulk(text, len(head), content.BLOCK, bulk)
+        parts = [list(column) for column in zip(first, *body, strict=True)]
         *arrays, table.places = map(bulk.joined, parts)
     content.check_rows(table.path, len(table.places))
     for column, cells in zip(table.columns, arrays, strict=True):

@@ -20,7 +20,7 @@ _POWER = r"(?:1e|10\^|10\*\*|10(?=[-+]\d))[-+]?\d+"
 _RESCALED = re.compile(
     rf"(?i)(?:units of|\bin|[(\[:,]|(?:unit|scale).{{0,12}}=) ?"
     rf"(?P<power>{_POWER})(?!/?[-\d])|\b(?P<log>log(10|arithm\w*))\b"
-    rf"|(?:\b(?:multiplied|divided|scaled) (?:by|to)|units of|(?<![\w.])[x×]) ?(?:10{{2,}}|{_POWER})"
+    rf"|(?:\b(?:multiplied|divided|scaled) (by|to)|units of|(?<![\w.])[x×]) ?(10{{2,}}|{_POWER})"
 )
 _OF_OTHER_KINDS = re.compile(rf"{_POWER} ?(cm\S*2(?! ?s)|(Hz|s) ?[/ ]s)")  # N_H and spin-up
 _OF_VALUES = re.compile(  # a factor, an offset, or another quantity
@@ -39,8 +39,8 @@ _OTHER_UNITS = {
     "frequency": rf"(?:[kmnu]|milli-?|micro-?|{_POWER} )(?:Hz|hertz)|rad/s",
 }
 _ZONE = re.compile(
-    r"\b([JKI]ST|CES?T|BST|MSK|[ECMP][SD]T|A[ECW][SD]T)\b|(?i:(local|beijing|standard|eastern) time)"
-    r"|(?i:time ?zone)\W+(?!UT|GMT)\w+/|(UTC?|GMT) ?[+-] ?[0:]*[1-9]"
+    r"\b([JKI]ST|CES?T|BST|MSK|[ECMP][SD]T|A[ECW][SD]T)\b|(UTC?|GMT) ?[+-] ?[0:]*[1-9]"
+    r"|(?i:(local|beijing|standard|eastern) time|time ?zone\W+(?!Etc)\w+/)"
 )
 _ORIGIN = re.compile(
     r"(?i)\b(since|after|relative to|from|origin|zero|reference|MJDREF\w*)\b"
@@ -257,7 +257,7 @@ def check_flux(flux: Column, has_limits: bool) -> None:
         if has_limits and words.UPPER_LIMIT.search(text) and not remark.places:
             remark.settle("used, since the limits are marked")
         elif not has_limits and words.UPPER_LIMIT.search(text) and not _NO_LIMITS.search(text):
-            is_flag = own and not own.name.startswith("l_") and len(own.distinct()) <= 3
+            is_flag = own and not own.name.startswith("l_") and len(own.distinct) <= 3
             if own is None or own.role or is_flag or (remark.places and own.index == 0):
                 cure = "Write < before each limit, or if there is none, remove those words."
                 _heed(remark, flux, "every flux would be taken as a detection", cure)

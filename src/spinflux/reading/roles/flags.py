@@ -41,7 +41,7 @@ _LIMIT_WORD = re.compile(
 
 def truth(column: Column) -> Mask:
     found = np.zeros(len(column.cells), bool)
-    for word in sorted(set(column.distinct()) - NO):
+    for word in sorted(set(column.distinct) - NO):
         rows = column.says(word)
         column.require(~rows | (word in YES), "'{}' is neither yes nor no. Write 1 or 0.")
         found |= rows
@@ -70,7 +70,7 @@ def _is_named_for(column: Column, choice: Choice) -> bool | None:
 
 def _marks(column: Column, choice: Choice) -> dict[str, int]:
     """In any column of text, a sign speaks of the number after it, and a word of the flux."""
-    marks = {word: sign for word in column.distinct() if (sign := _sign(word))}
+    marks = {word: sign for word in column.distinct if (sign := _sign(word))}
     is_remark = column is column.table.columns[-1] or re.search("(?i)flag|note", column.name)
     if column.index + 1 == choice.value.index:
         return marks
@@ -88,7 +88,7 @@ def with_limits(choice: Choice, values: Array) -> tuple[Array, Mask]:
             marks = _marks(column, choice)
         elif is_flag:
             sign = LOWER if re.search("lowerlim|lolim", letters(column.name)) else UPPER
-            marks = {own: sign if own in YES else _sign(own) for own in set(column.distinct()) - NO}
+            marks = {own: sign if own in YES else _sign(own) for own in set(column.distinct) - NO}
             if not all(marks.values()):
                 stated, marks = column.measured.values, {}
                 alone = np.isnan(values) & (stated > 0)
@@ -117,10 +117,10 @@ def warn_of_unheeded(table: Table) -> None:
         if _QUALITY.fullmatch(letters(column.name)) or re.sub("^[fnqu]_", "", column.name) in used:
             return True
         is_note = column.is_text and not column.meaning.kind
-        return is_note and any(map(_UNMEASURED.search, column.distinct()))
+        return is_note and any(map(_UNMEASURED.search, column.distinct))
 
     flags = [c for c in table.columns if not c.role and not table.is_standard and is_flag(c)]
-    if varying := [c for c in flags if len(c.distinct()) + c.says("").any() > 1]:
+    if varying := [c for c in flags if len(c.distinct) + c.says("").any() > 1]:
         table.warn(f"every row is used, whatever {listed(varying)} says. Remove the bad ones.")
 
 
@@ -131,7 +131,7 @@ def _named_things(column: Column, reads_flux: bool) -> str:
     if _STAR.fullmatch(name) or are_designations:
         return "sources"
     # A "source" may as well be a telescope or a paper, and a "name" that of an observation.
-    values = column.distinct() if name in ("source", "src", "name") else []
+    values = column.distinct if name in ("source", "src", "name") else []
     if len(values) < len(column.cells) and not all(map(_ORIGIN.search, values)):
         return "sources"
     is_scale = re.fullmatch(r"(flux)?units?" + r"|.*band|(energy|e)(range)?" * reads_flux, name)
@@ -147,7 +147,7 @@ def check_one_series(table: Table, reads_flux: bool) -> None:
     said = [("its blocks are of", "sources", sorted(set(filter(_DESIGNATION.fullmatch, names))))]
     for column in table.columns:
         if things := _named_things(column, reads_flux):
-            said.append((f"the column {column} names", things, column.distinct()))
+            said.append((f"the column {column} names", things, column.distinct))
     for where, things, values in said:
         if len({re.sub(r"[ _]", "", value) for value in values}) < 2:
             continue

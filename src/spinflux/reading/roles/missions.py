@@ -1,7 +1,7 @@
 """The conventions of the missions' own files, recognized from their content."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -35,17 +35,15 @@ def _read_as(table: Table, layout: str, unit: str = "", *names: str) -> None:
     table.note(f"read as {layout}.")
 
 
-def _bare_numbers(table: Table, names: str) -> Sequence[Array]:
-    """The columns of a table that has no header, if it could have these names."""
-    if table.has_header or len(table.columns) != len(names.split()):
-        return []
-    found = [own for column in table.columns if (own := column.numbers_or_none()) is not None]
-    return found if len(found) == len(table.columns) else []
-
-
-def _rename(table: Table, names: str) -> None:
+def _named_as(table: Table, names: str, fits: Callable[..., Any]) -> bool:
+    """Give these names to a table that has no header, if its numbers fit them."""
+    is_bare = not table.has_header and len(table.columns) == len(names.split())
+    numbers = [column.numbers_or_none() for column in table.columns] if is_bare else [None]
+    if any(own is None for own in numbers) or not fits(*numbers):
+        return False
     for column, name in zip(table.columns, names.split(), strict=True):
         column.name = name
+    return True
 
 
 def _detections(table: Table) -> None:
@@ -63,11 +61,7 @@ def _detections(table: Table) -> None:
         _read_as(table, "a Fermi GBM spin history", "keV/cm2/s", *amplitudes)
 
 
-def _is_bare_bat(table: Table) -> bool:
-    """Its fourth and fifth columns give the year and the day of the first."""
-    if not (columns := _bare_numbers(table, BAT_DAILY)):
-        return False
-    mjd, _, _, year, day = columns[:5]
+def _is_bat(mjd: Array, rate: Array, error: Array, year: Array, day: Array, *_: Array) -> bool:
     return bool((np.abs(51543 + 365.25 * (year - 2000) + day - mjd) < 3).all())
 
 
@@ -90,20 +84,18 @@ def _bat(table: Table) -> None:
     _read_as(table, layout, "count/cm2/s", "rate", "error", "stat_err", "sys_err")
 
 
-def _is_maxi(table: Table) -> bool:
+def _is_maxi(mjd: Array, total: Array, *rest: Array) -> bool:
     """The first band is the sum of the others, within the errors and a little more."""
-    if not (columns := _bare_numbers(table, MAXI)) or not (columns[0] > MAXI_LAUNCH).any():
-        return False
-    total, errors = columns[1], columns[2::2]
+    errors = rest[::2]
     allowed = 1.5 * (np.sqrt(sum(error**2 for error in errors)) + 0.05 * np.abs(total))
-    adds_up = np.abs(total - sum(columns[3::2])) <= allowed
+    adds_up = np.abs(total - sum(rest[1::2])) <= allowed
     share = errors[0] / np.sqrt(sum(error**2 for error in errors[1:]))
     adds_up &= ~((share < 1 / 3) | (share > 3))  # and so do the errors, roughly
-    return adds_up.mean() >= 0.5 and all((error < 0).mean() < 0.5 for error in errors)
+    are_errors = all((error < 0).mean() < 0.5 for error in errors)
+    return adds_up.mean() >= 0.5 and are_errors and bool((mjd > MAXI_LAUNCH).any())
 
 
 def _maxi(table: Table) -> None:
-    _rename(table, MAXI)
     error_column = table.options.columns.get("flux_err", 3)
     errors = table.columns[error_column - 1 if error_column in range(1, 10) else 2]
     table.keep(errors.numbers() != 0, "the error is zero")
@@ -145,15 +137,15 @@ def apply_conventions(table: Table) -> None:
     mapped = table.options.columns
     by_name = isinstance(mapped.get("time"), str) and not mapped["time"].isdigit()
     is_unmapped = by_name or set(mapped) <= {"flux", "flux_err"}
-    if is_unmapped and _is_bare_bat(table):
-        _rename(table, BAT_DAILY)
+    if is_unmapped:
+        _named_as(table, BAT_DAILY, _is_bat)
     if table.has("detected") and any(c.meaning.kind == "frequency" for c in table.columns):
         _detections(table)
     elif table.has("time", "rate", "error", "data_flag"):
         _bat(table)
     elif table.has("time", "rate", "error", "rdchi_sq"):
         _asm(table)
-    elif is_unmapped and _is_maxi(table):
+    elif is_unmapped and _named_as(table, MAXI, _is_maxi):
         _maxi(table)
     elif _is_xrt(table):
         _xrt(table)

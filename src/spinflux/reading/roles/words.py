@@ -141,7 +141,7 @@ def _apply_marks(table: Table, remark: Remark) -> None:
     """Flags of limits, and columns that are something else than their names suggest."""
     for mark in _LIMIT_MARK.findall(remark.text.lower()):
         named = [remark.column] if remark.column else subjects(table, remark.text)
-        flags = [c for c in table.of_kind("") if {mark, f"{mark}.0"} & set(c.distinct())]
+        flags = [c for c in table.of_kind("") if {mark, f"{mark}.0"} & set(c.distinct)]
         if mark.isdigit():  # many a column holds a 1
             flags = [c for c in flags if c in named or "flag" in c.name.lower()]
         if len(flags) == 1:

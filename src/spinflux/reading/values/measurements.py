@@ -106,8 +106,9 @@ class Measurement:
             doubt = f"{self.column} is logarithmic, but its error {column} may not be."
             raise self.table.refusal(f"{doubt} If it is, give `units: {{{self.role}_err: dex}}`.")
         errors = column.numbers()
-        if (blank := np.isin(-errors, SENTINELS)).any():
-            errors = np.where(blank & (-errors > abs(self.column.measured.values)), np.nan, errors)
+        if (errors <= -min(SENTINELS)).any():
+            blank = np.isin(-errors, SENTINELS) & (-errors > abs(self.column.measured.values))
+            errors = np.where(blank, np.nan, errors)
         return self._as_errors(self._in_sigmas(errors, column), column, own, log)
 
     def _averaged(self, sides: list[Array]) -> Array:

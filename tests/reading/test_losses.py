@@ -1,0 +1,126 @@
+"""What would be lost or changed on the way is warned of, whatever the wording or the format."""
+
+import io
+import re
+
+import numpy as np
+import openpyxl
+import pytest
+from astropy.io import fits
+from astropy.table import Table
+
+import spinflux
+
+SPIN = "MJD,P,P_err\n58700.5,5.01,0.002\n58703.5,5.02,0.002\n"
+LIGHT = "MJD,Flux,Flux_err\n58700.5,3.1,0.2\n58703.5,3.5,0.2\n"
+
+
+def warnings_of(data):
+    return " ".join(note.text for note in data.notes if note.is_warning)
+
+
+@pytest.mark.parametrize(
+    ("comment", "table"),
+    [
+        ("Add 280 s to the periods", SPIN),
+        ("P - 280 s is tabulated", SPIN),
+        ("All periods are in units of 10 ms", SPIN),
+        ("Divide the errors by 100", SPIN),
+        ("Errors are in ppm", SPIN),
+        ("P is the orbital period", SPIN),
+        ("Times are not barycentre corrected", SPIN),
+        ("MJD is the start of each bin", SPIN),
+        ("Add 0.5 to MJD for the middle of the day", SPIN),
+        ("The last row is an upper limit", SPIN),
+        ("Flux is ln(count rate)", LIGHT),
+        ("Fluxes are mean-subtracted", LIGHT),
+        ("Flux_err is S/N", LIGHT),
+        ("Time in seconds", LIGHT.replace("MJD", "Time")),
+    ],
+)
+def test_a_sentence_that_no_rule_applies_is_quoted_in_a_warning(read, comment, table):
+    assert f"but the file says '{comment}'" in warnings_of(read(f"# {comment}\n{table}"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        LIGHT.replace("MJD", "MJD (start)"),
+        LIGHT.replace("Flux,Flux_err", "Flux (upper limit),err"),
+        LIGHT.replace("Flux,Flux_err", "Flux/10,err"),
+        "MJD rate err\n58700 3 1\n58701 3 1 # bad, ignore\n",
+        "MJD,rate,err,exponent\n58700,3,1,-9\n58701,3,1,-10\n",
+    ],
+)
+def test_so_is_a_heading_or_the_end_of_a_row(read, text):
+    assert " says" in warnings_of(read(text))
+
+
+@pytest.mark.parametrize(
+    "comment",
+    [
+        "Periods from epoch folding with 16 phase bins in 1000 s segments",
+        "Period search range 4.9 - 5.1 s, step 0.001 s",
+        "Periods in seconds, times in MJD",
+        "A 2% systematic error was added",
+        "Bad data were removed",
+        "Version 2: added 3 observations",
+    ],
+)
+def test_an_ordinary_comment_is_not(read, comment):
+    assert not warnings_of(read(f"# {comment}\n{SPIN}"))
+
+
+@pytest.mark.parametrize("fill", ["-32768", "1e20", "9.96921e36"])
+def test_a_librarys_fill_value_is_no_measurement(read, fill):
+    assert read(f"{LIGHT}58709,{fill},{fill}\n").flux.tolist() == [3.1, 3.5]
+
+
+@pytest.mark.parametrize(("bad", "warned"), [(3, False), (7, True)])
+def test_most_rows_dropped_for_a_flag(read, bad, warned):
+    rows = "".join(f"{58700 + k} 0.01 0.001 {int(k < bad)}\n" for k in range(10))
+    data = read(f"TIME RATE ERROR DATA_FLAG\n{rows}")
+    assert (f"{bad} of 10 rows left out" in warnings_of(data)) == warned
+
+
+def test_excels_percent_format_is_a_share_of_the_value(read):
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    for row in (["MJD", "Rate", "Error"], [58700, 4, 0.05], [58701, 8, 0.1]):
+        book.active.append(row)
+    for cell in ("C2", "C3"):
+        book.active[cell].number_format = "0%"
+    book.save(stream)
+    np.testing.assert_allclose(read(stream.getvalue()).flux_err, [0.2, 0.8])
+
+
+CURVE = {"MJD": [58700.0, 58701], "RATE": [1.0, 2], "ERROR": [0.5, 0.5]}
+
+
+def test_a_votable_with_a_namespace_prefix(read):
+    Table(CURVE).write(stream := io.BytesIO(), format="votable")
+    xml = re.sub(rb"<(/?)([A-Z])", rb"<\1v:\2", stream.getvalue()).replace(b"xmlns=", b"xmlns:v=")
+    assert read(xml).flux.tolist() == [1, 2]
+
+
+def test_another_detectors_extension_is_warned_of_and_not_joined(read):
+    curve = {"TIME": CURVE["MJD"], "RATE": CURVE["RATE"], "ERROR": CURVE["ERROR"]}
+    hdus = [fits.PrimaryHDU(), *(fits.table_to_hdu(Table(curve)) for _ in range(2))]
+    fits.HDUList(hdus).writeto(stream := io.BytesIO())
+    assert len(data := read(stream.getvalue())) == 2 and "only the table" in warnings_of(data)
+
+
+def test_a_page_without_one_table_is_refused_and_a_legend_is_heeded(read):
+    def table(*rows):
+        cells = ("</td><td>".join(row.split(",")) for row in rows)
+        return "<table>" + "".join(f"<tr><td>{row}</td></tr>" for row in cells) + "</table>"
+
+    spin = table(*SPIN.split())
+    assert read(spin + table("Periods are in ms")).period[0] == pytest.approx(5.01e-3)
+    with pytest.raises(spinflux.InputError, match="table 1, table 2 could each be"):
+        read(spin + spin)
+
+
+def test_a_label_marks_a_block_of_qdp_as_limits(read):
+    rows = "! PC data\n58700 1 5 1\nNO NO NO NO\n! PC upper limits\n58702 1 3 NO\n"
+    data = read(f"READ SERR 1 2\n!MJD MJD_err Rate Rate_err\n{rows}")
+    assert data.is_limit.tolist() == [False, True] and data.flux_err.tolist() == [1, 1]
