@@ -207,3 +207,12 @@ def test_a_large_ecsv_keeps_its_units_and_keywords(tmp_path, monkeypatch):
     table.write(tmp_path / "table.ecsv")
     data = spinflux.read(tmp_path / "table.ecsv")
     assert (len(data), data.mjd[24], data.period_err[-1]) == (999, 58001, 5e-4)
+
+
+def test_viziers_descriptions_reach_their_own_columns(read):
+    described = {"MJD": "Date", "Per": "Pulse period", "e_Per": "90% confidence error on Per"}
+    described |= {"Rate": "Count rate", "e_Rate": "Error on Rate"}
+    lines = [f"#Column\t{name}\t(F9.3)\t{text}\t[ucd=x]" for name, text in described.items()]
+    lines += ["", "\t".join(described), "d\ts\ts\tct/s\tct/s", "58700\t5\t0.1645\t3\t0.2"]
+    data = read("\n".join(lines))
+    assert [*data.period_err, *data.flux_err] == pytest.approx([0.1, 0.2], rel=1e-3)

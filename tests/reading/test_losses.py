@@ -124,3 +124,52 @@ def test_a_label_marks_a_block_of_qdp_as_limits(read):
     rows = "! PC data\n58700 1 5 1\nNO NO NO NO\n! PC upper limits\n58702 1 3 NO\n"
     data = read(f"READ SERR 1 2\n!MJD MJD_err Rate Rate_err\n{rows}")
     assert data.is_limit.tolist() == [False, True] and data.flux_err.tolist() == [1, 1]
+
+
+@pytest.mark.parametrize("name", ["Hour", "frac", "Time (s)"])
+def test_whole_days_beside_an_unused_time_of_day(read, name):
+    data = read(f"MJD,{name},rate,err\n58700,6,3,1\n58700,18,4,1\n")
+    assert f"whole days, and '{name}' is not used" in warnings_of(data)
+
+
+def light_curve(columns, **keywords):
+    table = Table({"TIME": [0.0, 100], **columns, "ERROR": [0.5, 0.5]}, meta=keywords)
+    table.meta["MJDREF"] = 58700.0
+    table.write(stream := io.BytesIO(), format="fits")
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("keywords", "warned"),
+    [({"SCALE": 0.01}, True), ({"SCALE": 1.0}, False), ({"HDUCLAS2": "BKG"}, True)],
+)
+def test_a_keyword_that_no_convention_applies(read, keywords, warned):
+    assert bool(warnings_of(read(light_curve({"RATE": [3.0, 4]}, **keywords)))) == warned
+
+
+@pytest.mark.parametrize("name", ["TIMEDEL", "FRACEXP"])
+def test_counts_in_bins_that_are_exposed_unequally(read, name):
+    with pytest.raises(spinflux.InputError, match="Add a column 'exposure'"):
+        read(light_curve({"COUNTS": [300.0, 200], name: [1, 0.5]}))
+
+
+def test_a_unit_in_a_sheets_name_or_a_cells_format(read):
+    def workbook(title, shown):
+        book, stream = openpyxl.Workbook(), io.BytesIO()
+        book.active.title = title
+        for row in (["MJD", "Period", "Error"], [58700, 5010, 2]):
+            book.active.append(row)
+        book.active["B2"].number_format = shown
+        book.save(stream)
+        return stream.getvalue()
+
+    assert read(workbook("Periods in ms", "0.0")).period == pytest.approx(5.01)
+    with pytest.raises(spinflux.InputError, match=r"`units: \{period: ms\}`"):
+        read(workbook("Spin", '0.0 "ms"'))
+
+
+@pytest.mark.parametrize("unit", ["1e-9 erg/cm2/s", "pW/m2"])
+def test_a_comment_that_agrees_with_the_heading_is_quiet(read, unit):
+    table = LIGHT.replace("Flux,", f"Flux ({unit}),")
+    data = read(f"# The 3-79 keV flux, in units of 10^-9^erg/cm^2^/s\n{table}")
+    assert data.flux[0] == pytest.approx(3.1e-9, abs=0) and not warnings_of(data)

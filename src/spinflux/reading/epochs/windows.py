@@ -13,12 +13,13 @@ from spinflux.reading.epochs.times import Times, attempt, holds_clock_times, rea
 from spinflux.reading.formats.table import Column, Table
 from spinflux.reading.roles import columns, doubts
 from spinflux.reading.roles.columns import Choice, mapping
-from spinflux.reading.roles.names import BASES
+from spinflux.reading.roles.names import BASES, letters
 from spinflux.star import DAY
 
 LIGHT_TRAVEL = 0.02 * DAY  # the most by which the orbits of the Earth and the star shift a time
 WIDEST_BIN, WIDEST_GUESSED_BIN = 7300 * DAY, 100 * DAY
 _EDGES = ("", "start", "stop")
+_OF_DAY = re.compile(r"(ut|utc)?time(ofday)?|hours?|hh|sec(onds?)?(ofday)?|(mjd|day)?frac(tion)?")
 _WIDTH = re.compile("(?i)d(?!ate)|δ")
 
 
@@ -155,6 +156,10 @@ def read_epochs(table: Table, chosen: Mapping[str, Choice]) -> Times:
         _check_own_times(times, choice.value)
     table.note(f"time = {times.told}.")
     if times.dated:
+        hours = [c for c in table.columns if not c.role and _OF_DAY.fullmatch(letters(c.name))]
+        if hours and not table.is_standard and not (times.time % DAY > 0).any():
+            cure = "If it is the time of day, write it as 18:30:00 under the name UT."
+            table.warn(f"the times are whole days, and {hours[0]} is not used. {cure}")
         return in_tdb(times, "spin" in chosen)
     # A "Time" that does not rise, beside dates under some other name, may be an exposure.
     steps = np.diff(times.time)

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from spinflux.reading.fetching.content import check_rows
-from spinflux.reading.formats.grids import choose_sheet, read_grid
+from spinflux.reading.formats.grids import STRUCK, choose_sheet, read_grid
 from spinflux.reading.formats.table import MOST_COLUMNS, Table
 
 MOST_UNPACKED = 50_000_000  # bytes; some 200,000 rows
 _HIDDEN_ROW = re.compile(rb'row [^<>]{0,300}hidden="(1|true)"')
 _SUPERSCRIPT = re.compile(rb'vertAlign val="superscript"(?:(?!</r>).){0,400}?<(?:\w+:)?t\b[^>]*>')
+_UNIT_IN_FORMAT = re.compile(r'" ?([^\W\d][^"\],]{0,11})"')  # as in 0.0 "ms"
 _STRICT = rb"purl.oclc.org/ooxml/(\w+)/", rb"schemas.openxmlformats.org/\1/2006/"
 
 
@@ -22,10 +23,10 @@ def _text(cell: Any, formula: Any) -> str:
     value = cell.value
     if value is None:  # a formula that no spreadsheet has computed yet must not pass for a blank
         return str(formula.value) if formula.data_type == "f" and cell.data_type == "n" else ""
-    if isinstance(value, int | float) and "%" in cell.number_format:
-        value = f"{100 * value:.15g}%"
-    is_struck = bool(cell.font and cell.font.strike)  # as a footnote, so that it is warned of
-    return " ".join(str(value).split()) + "[^struck out]" * is_struck
+    shown = cell.number_format if isinstance(value, int | float) else ""
+    value = f"{100 * value:.15g}%" if "%" in shown else value
+    text = " ".join(str(value).split()) + STRUCK * bool(cell.font and cell.font.strike)
+    return f"{text}[^{unit[1]}]" if (unit := _UNIT_IN_FORMAT.search(shown)) else text
 
 
 def _rows(table: Table, values: Any, formulas: Any) -> Iterator[list[str]]:
@@ -67,6 +68,6 @@ def read(table: Table, content: bytes) -> None:
                 for cell in (cell for cell in cells[: len(row)] if cell.comment):  # as footnotes
                     row[cell.column - 1] += f"[^{cell.coordinate}]"
                     prose.append(f"[^{cell.coordinate}] {cell.comment.text}")
-    read_grid(table, grid, prose)
+    read_grid(table, grid, [name, *prose])
     if (rows := np.isin(table.places, hidden)).any():
         table.warn(f"hidden rows are read too, on {table.where(rows)}. Delete any that are bad.")

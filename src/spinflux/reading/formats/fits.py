@@ -18,7 +18,7 @@ _FAMILIES = (("MJDREF", "JDREF", "DATEREF"), ("TIMEZER", "TIMEOFFS"))
 _OF_ONE_SERIES = "EXTNAME NAME OBJECT INSTRUME DETNAM E_MIN E_MAX MJDREF MJDREFI TIMEZERO"
 # A keyword whose comment has these words may bear on the values.
 _TELLING = re.compile(r"(?i)confid|\bunits?\b|scale|(err|uncert).*(sigma|standard dev)|sigma.*err")
-_LAYOUT = re.compile(r"T(TYPE|FORM|UNIT|NULL|SCAL|ZERO|DIM|BCOL|COMM|C[A-Z]{3})\d+|NAXIS\d*")
+_LAYOUT = re.compile(r"T(TYPE|FORM|UNIT|NULL|SCAL|ZERO|DIM|BCOL|COMM|CTYP|CUNI)\d+|NAXIS\d*")
 
 
 def _keywords(primary: Any, own: Any) -> dict[str, Any]:

@@ -18,6 +18,8 @@ from spinflux.reading.roles.names import likeness
 
 Grid = list[list[str]]
 _MARK = re.compile(r"\[\^([^\]]{1,12})\]")
+STRUCK = "[^struck out]"  # as a footnote, so that it is warned of
+_SIGNS = {"sup": "^", "br": " ", "s": STRUCK, "del": STRUCK, "strike": STRUCK}  # of HTML's tags
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _START = re.compile(
     rf"\\begin\{{(?:tabular[x*]?|longtable)\}}(?:\[\w*\])?(?:{_GROUP})+|\\tablehead\s*\{{"
@@ -131,7 +133,7 @@ class _Page(HTMLParser):
                 raise ValueError("a cell spans several rows")
             self.cells, self.place = self.tables[-1][-1], len(self.tables[-1][-1])
             self.cells += [""] * min(spans.get("colspan") or 1, 100)
-        self.handle_data({"sup": "^", "br": " "}.get(tag, ""))
+        self.handle_data(_SIGNS.get(tag, ""))
 
     def handle_endtag(self, tag: str) -> None:
         if tag in ("td", "th", "tr", "table") or self.cells is self.prose:

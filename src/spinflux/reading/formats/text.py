@@ -24,6 +24,7 @@ _UNIT = re.compile(
     r"|[x×]? ?(1e|10[-+^⁻³]).*[a-z].*|m?W(/m2)?",
     re.IGNORECASE,
 )
+_DESCRIPTION = re.compile(r"Column\s+(\S+)\s+\(\w[\d.]+\)\s+(.*)")  # as VizieR writes it
 _FOOTNOTE = re.compile(r'(?i)\s*"?(notes?\b|[*†‡]) ?\D')
 
 
@@ -113,6 +114,9 @@ class _Rows:
             is_above = layout.header is None or index < layout.header
             if index == layout.header or (not is_above and self._is_heading(line, cells, index)):
                 self.seen.add(words)
+                return None
+            if (described := _DESCRIPTION.fullmatch(text)) and table.has(described[1].lower()):
+                table.add_remarks(described[2], table.use(described[1].lower()))
                 return None
             if is_above and self._is_upper_heading(cells):
                 for column, cell in zip(table.columns, cells, strict=True):

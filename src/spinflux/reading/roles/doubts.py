@@ -69,8 +69,9 @@ _TELLING = {
     r"|(is|are) (the )?(rms|pulsed)|[(\[](bkg|background|upper limit|model)[)\]]",
     "error": rf"{_ARITHMETIC}|\b(ppm|S/N|SNR)\b",
 }
-_OF_ROWS = re.compile(
-    r"(?i)^(?!.*(omit|exclu|remov|filter|\bno\b|<)).*"
+_OF_ROWS = re.compile(  # keywords that no convention applies, and rows that are no measurements
+    r"(?i)^((\w+[ _])?(scale([ _]?factor)?|offset)|TCRVL\d+|TCDLT\d+|BJDREFI?) ?[=:] ?"
+    r"(?![01](\.0*)?$)[-+.\de]+$|^HDUCLAS2 = BKG|^(?!.*(omit|exclu|remov|filter|\bno\b|<)).*"
     r"(non.?detect|\bbad\b|\bignore|not use\b|marginal\b|unreliable|spurious|upper limit)"
 )
 _UNCORRECTED = re.compile(r"(?i)\b(not|un|no)\b.{0,20}(barycent|correct.{0,12}(binary|orbit))")
@@ -128,8 +129,9 @@ def _rival_unit(remark: Remark, choice: Choice, column: Column, usual: str) -> s
     for stated in (one for own, one in claims if own is column):
         if not any(math.isclose(factor(stated, to) or 1, 1, rel_tol=1e-3) for to in (unit, name)):
             return stated
-    powers = [split_scale(power)[0] for power in re.findall(_POWER, text.lower())]
-    is_rescaled = column.meaning.log or scale in powers or re.search("log|lg|ln|dex|%|relat", name)
+    powers = {split_scale(power)[0] for power in re.findall(_POWER, text.lower())}
+    sizes = (scale, float(f"{factor(unit, CGS[choice.role]) or 0:.6g}")) if powers else ()
+    is_rescaled = column.meaning.log or powers & {*sizes} or re.search("log|lg|ln|dex|%|rel", name)
     rescaled = _RESCALED.search(text)
     changed = rescaled or (_OF_VALUES if is_value else _OF_ERRORS).search(text)
     if changed and not (is_rescaled and (rescaled or unit)) and _is_about(remark, choice, column):
@@ -272,6 +274,8 @@ def warn_of_the_rest(choice: Choice) -> None:
         is_settled = given or column.meaning.log or re.search("log|dex|ln", column.unit)
         for remark in _open_remarks(column):
             text = _OF_OTHER_KINDS.sub("", remark.text)
+            if choice.value.unit:  # a power of ten at odds with it has stopped the read
+                text = re.sub(_POWER, "", text, flags=re.I)
             is_told = telling.search(text) and not is_settled and _is_about(remark, choice, column)
             is_raw = choice.series == "spin" and _UNCORRECTED.search(text)
             if is_told or (is_value and not remark.column and (is_raw or _OF_ROWS.search(text))):

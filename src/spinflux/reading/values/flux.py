@@ -66,9 +66,10 @@ def _assumed_unit(flux: Measurement) -> str:
 def read_flux(choice: Choice, times: Times) -> tuple[Measurement, str, dict[str, Any]]:
     """With the unit that it is held in, and the traits of its instrument."""
     flux, table, column = Measurement(choice), choice.table, choice.value
-    if _holds_counts(column) and not flux.options.unit("flux") and times.window is not None:
-        widths = times.window[1] - times.window[0]
-        if np.nanmax(widths) > 1.01 * np.nanmin(widths):
+    if _holds_counts(column) and not flux.options.unit("flux"):
+        widths = [table.use(name).numbers() for name in ("timedel", "fracexp") if table.has(name)]
+        widths += [] if times.window is None else [times.window[1] - times.window[0]]
+        if any(np.nanmax(own) > 1.01 * np.nanmin(own) for own in widths):
             doubt = f"{column} holds counts in bins of unequal width. Add a column 'exposure'"
             raise table.refusal(f"{doubt}; or, if they are rates, give `units: {{flux: count/s}}`.")
     unit = flux.unit if split_scale(flux.unit)[1] else _assumed_unit(flux)
