@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from astropy.io import fits
-from astropy.table import Table as AstropyTable
 
 from spinflux.reading.fetching.content import check_rows
 from spinflux.reading.formats import archives
@@ -46,13 +45,19 @@ def _values(hdu: Any, column: Any) -> Any:
     return np.ma.array(values, mask=is_null)
 
 
+def _by_astropy(hdu: Any, **options: bool) -> Any:
+    import astropy.table  # which takes longer than most files do
+
+    return astropy.table.Table.read(hdu, **options)
+
+
 def _columns(parts: list[Any]) -> archives.Stored:
     columns = {}
     for column in parts[0].columns:
         values = np.ma.concatenate([_values(hdu, column) for hdu in parts])
         columns[column.name] = (values, column.unit or column.coord_unit)
         if column.coord_type and values.shape[1:] == (2,):  # astropy's Time, in two parts
-            native = AstropyTable.read(parts[0], astropy_native=True)[column.name]
+            native = _by_astropy(parts[0], astropy_native=True)[column.name]
             columns[column.name] = archives.values_and_unit(native)
     return columns
 
@@ -64,7 +69,7 @@ def _words(hdu: Any) -> tuple[list[str], dict[str, Any]]:
     comments = "".join(cards).splitlines()  # a full card goes on in the next
     described = {n: header.get(f"TCOMM{k}") or header.comments[f"TTYPE{k}"] for k, n in names}
     if any("ASTROPY-SERIALIZED" in line for line in comments):
-        comments = (native := AstropyTable.read(hdu)).meta.get("comments", [])
+        comments = (native := _by_astropy(hdu)).meta.get("comments", [])
         described = {name: column.info.description for name, column in native.columns.items()}
     for card in header.cards:
         if _TELLING.search(card.comment) and not _LAYOUT.fullmatch(card.keyword):

@@ -284,8 +284,9 @@ class Table:
     def refusal(self, text: str, line: int | None = None) -> InputError:
         return InputError(f"{self.path}{f', line {line}' * bool(line)}: {text}")
 
-    def unit_refusal(self, doubt: str, role: str, example: str) -> InputError:
-        return self.refusal(f"{doubt} Give its unit, as in `units: {{{role}: {example}}}`.")
+    def unit_refusal(self, doubt: str, role: str, *examples: str) -> InputError:
+        hints = " or ".join(f"`units: {{{role}: {example}}}`" for example in examples)
+        return self.refusal(f"{doubt} Give its unit, as in {hints}.")
 
     @contextmanager
     def parsing(self, problem: str) -> Iterator[None]:

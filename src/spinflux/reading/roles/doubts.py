@@ -5,7 +5,6 @@ Those that would change a time or a value stop the read, and those that might ar
 
 import math
 import re
-from collections.abc import Iterator
 
 from spinflux.notes import ACCOUNT
 from spinflux.reading.epochs.clocks import clock_of, has_origin, has_reference
@@ -13,7 +12,7 @@ from spinflux.reading.epochs.times import Times
 from spinflux.reading.formats.table import Column, Remark, Table, listed
 from spinflux.reading.roles import words
 from spinflux.reading.roles.columns import CGS, Choice, mapping
-from spinflux.reading.roles.names import LEVEL, split_level
+from spinflux.reading.roles.names import split_level
 from spinflux.units import factor, split_scale
 
 _POWER = r"(?:1e|10\^|10\*\*|10(?=[-+]\d))[-+]?\d+"
@@ -69,27 +68,18 @@ _TELLING = {
     r"|(is|are) (the )?(rms|pulsed)|[(\[](bkg|background|upper limit|model)[)\]]",
     "error": rf"{_ARITHMETIC}|\b(ppm|S/N|SNR)\b",
 }
-_OF_ROWS = re.compile(  # keywords that no convention applies, and rows that are no measurements
-    r"(?i)^((\w+[ _])?(scale([ _]?factor)?|offset)|TCRVL\d+|TCDLT\d+|BJDREFI?) ?[=:] ?"
-    r"(?![01](\.0*)?$)[-+.\de]+$|^HDUCLAS2 = BKG|^(?!.*(omit|exclu|remov|filter|\bno\b|<)).*"
+_KEYWORD = re.compile(  # which no convention of ours applies
+    r"(?i)HDUCLAS2 = BKG|((\w+[ _])?(scale([ _]?factor)?|offset)|TCRVL\d+|TCDLT\d+|BJDREFI?)"
+    r" ?[=:] ?(?![01](\.0*)?$)[-+.\de]+$"
+)
+_OF_ROWS = re.compile(
+    r"(?i)(?!.*(omit|exclu|remov|filter|without|not (incl|list|show)|\bno\b|<)).*"
     r"(non.?detect|\bbad\b|\bignore|not use\b|marginal\b|unreliable|spurious|upper limit)"
 )
 _UNCORRECTED = re.compile(r"(?i)\b(not|un|no)\b.{0,20}(barycent|correct.{0,12}(binary|orbit))")
-_SPELLED = {"per ?cent": "%", "standard deviations?": "sigma", "one": "1", "two": "2", "three": "3"}
-_OF_LEVELS = re.compile(r"(?i)err|[ui]ncert|[ck]onf|level|interval|\bc\.?[li]\b")
-_OF_DETECTIONS = re.compile("(?i)limit|detect|signif")
-_OTHER_LEVEL = re.compile(
-    r"(?i)(conf[^=]*=[\d., ]*|conf\w* lev\w*|\bCL)\W{1,3}(0\.)?[89]"
-    r"|sigmas?[^=]*= ?[23]|8\d ?% conf|2 ?= ?2\.7"
-)
-_AROUND_LEVELS = re.compile(
-    r"(?i)\b(confiden\w*|credible|level|intervals?|c\.?[li]|statistical|bounds?|lower|upper|limits"
-    r"|(numbers )?in (parenthes|bracket)\w+|last|digits?|unless \w+ \w+|correspond|represent)\b"
-)
-LEVEL_CURE = "Give it, as in `units: {{{0}: 90%}}` or `units: {{{0}: 1 sigma}}`."
 
 
-def _heed(remark: Remark, column: Column, reading: str, cure: str = "", given: str = "") -> None:
+def heed(remark: Remark, column: Column, reading: str, cure: str = "", given: str = "") -> None:
     """Stop the read, unless the user has `given` the answer. Without a cure, only warn."""
     doubt = f"{reading}, but the file says '{remark.text[:120]}'."
     if cure and not given:
@@ -168,83 +158,39 @@ def check_values(choice: Choice) -> None:
                 cure = f"Give the whole unit, as in `units: {{{role}: {rival}}}`"
                 cure += ", and undo any offset in the cells" * (rival == "UNIT")
                 cure += f". If those words do not apply, give `units: {{{role}: '{usual}'}}`."
-                _heed(remark, column, f"{column} has {reading}", cure, split_level(given(role))[0])
+                heed(remark, column, f"{column} has {reading}", cure, split_level(given(role))[0])
             is_open = remark.column in (None, column) and not remark.outcome
             if is_open and words.NULL.search(remark.text) and not re.match("(?i)flag", remark.text):
                 for null in words.NUMBER.findall(remark.text):
                     if float(null) in column.measured.values:
                         cure = "Leave such cells blank, or remove those words."
-                        _heed(remark, column, f"{null} in {column} would be a measurement", cure)
-
-
-def _levels(remark: Remark) -> Iterator[tuple[str, float | None]]:
-    """The other words of each clause that speaks of a level, and that level if it can be read."""
-
-    def count(text: str) -> int:  # 95% and 2σ are the same
-        return len({round(split_level(match[0])[1] or 0, 1) for match in LEVEL.finditer(text)})
-
-    text = remark.text
-    if not (_OF_LEVELS.search(text) or (remark.column and "error" in remark.column.role)):
-        return
-    for spelled, sign in _SPELLED.items():
-        text = re.sub(rf"(?i)\b{spelled}\b", sign, text)
-    text = re.sub(rf"{LEVEL.pattern} (upper )?(limit|bound\b|UL)", "limit", text)
-    is_compound = count(text) > 1
-    for clause in re.split(r",? (?:and|while|but|whereas) |, ", text) if is_compound else [text]:
-        of_errors = words.OF_ERRORS.search(clause) or not _OF_DETECTIONS.search(clause)
-        if of_errors and (is_compound or LEVEL.search(clause) or _OTHER_LEVEL.search(clause)):
-            level = split_level(clause)[1] if count(clause) == 1 else None
-            yield _AROUND_LEVELS.sub(" ", LEVEL.sub(" ", clause)), level
-
-
-def stated_level(choice: Choice) -> float | None:
-    """In standard deviations. Words that name the columns beat those that speak of all errors."""
-    table, columns = choice.table, {choice.value, *choice.errors, *choice.bounds}
-    named, general, unclear = dict[Remark, float](), dict[Remark, float](), []
-    for remark in table.remarks if choice.has_errors else ():
-        for rest, level in _levels(remark):
-            own = None if re.search(r"(?i)\ball\b", rest) else remark.column
-            about = [own] if own else words.subjects(table, rest)
-            is_plain = own or words.names_only(table, rest)
-            if not level or remark.places or not (is_plain or level == 1):
-                unclear += [remark] * (own is None or own in columns)
-            elif columns.intersection(about) or (is_plain and not about):
-                (named if about else general)[remark] = level
-    given = split_level(table.options.unit(role := f"{choice.role}_err"))[1]
-    headed = {level for column in columns if (level := split_level(column.unit)[1])}
-    said = named or ({} if headed else general)
-    doubts = [*said] if len({*headed, *said.values()}) > 1 else [] if headed or named else unclear
-    for remark in reversed(doubts):
-        reading = f"the errors of {choice.value} need one confidence level"
-        _heed(remark, choice.value, reading, LEVEL_CURE.format(role), str(given or ""))
-    for remark in said:
-        remark.settle("overruled by `units`" if given else "applied, as a confidence level")
-    return given or next(iter(said.values()), None)
+                        heed(remark, column, f"{null} in {column} would be a measurement", cure)
 
 
 def check_times(times: Times) -> None:
     """Units, origins, zones and edges."""
     column, clock, given = times.column, times.clock, times.column.table.options.unit("time")
-    is_plain, doubt = has_origin(column.unit), _SHIFT if times.dated else _ORIGIN
+    is_plain, doubt = has_origin(column.unit) and times.dated, _SHIFT if times.dated else _ORIGIN
     cure = "Give its unit and origin, as in `units: {time: d since MJD 58000.5}`. If those words "
     cure += f"do not apply, give `units: {{time: {clock.name}}}`."
     if clock.name == "dates":
         is_plain, doubt = "UT" in column.name + column.unit, _ZONE
         cure = "Give its dates in UTC. If they are, give `units: {time: UTC}`."
     for remark in _open_remarks(column):
-        text = "" if words.OF_OTHER_THINGS.search(remark.text.replace(" bin", " ")) else remark.text
+        other = words.OF_OTHER_THINGS.search(remark.text)  # but a time may be a bin's start
+        text = "" if other and other[0].lower() != "bin" else remark.text
         is_named = remark.column or column.name in re.findall(r"[^\W\d]\w+", text)
         if not (is_named or re.search(r"(?i)\b(time|tz|date|epoch|MJDs? (is|are)|MJDREF)", text)):
             continue
         is_open = not (given or is_plain or has_reference(column.table))
         unit = is_open and (named := _TIME_UNIT.search(text)) and clock_of(named[1])
         differs = unit and (unit.seconds != clock.seconds or unit.zero not in (None, clock.zero))
-        if doubt.search(text) and not (is_plain and times.dated) and text != column.name:
-            _heed(remark, column, f"the time would be {times.told}", cure, given)
+        if doubt.search(text) and not (other or text == column.name or is_plain):
+            heed(remark, column, f"the time would be {times.told}", cure, given)
         elif times.window is None and not column.meaning.edge and _EDGE.search(text):
-            _heed(remark, column, f"{column} is taken as each row's middle")
+            heed(remark, column, f"{column} is taken as each row's middle")
         elif differs or (re.search(_TELLING["time"], text, re.I) and not given):
-            _heed(remark, column, f"the time is taken to be {times.told}")
+            heed(remark, column, f"the time is taken to be {times.told}")
 
 
 def check_flux(flux: Column, has_limits: bool) -> None:
@@ -255,14 +201,14 @@ def check_flux(flux: Column, has_limits: bool) -> None:
         own, text = remark.column, remark.text
         is_net = flux.meaning.label.startswith("net")
         if own in (None, flux) and not is_net and _WITH_BACKGROUND.search(text):
-            _heed(remark, flux, f"{flux} is taken as the source's")
+            heed(remark, flux, f"{flux} is taken as the source's")
         if has_limits and words.UPPER_LIMIT.search(text) and not remark.places:
             remark.settle("used, since the limits are marked")
         elif not has_limits and words.UPPER_LIMIT.search(text) and not _NO_LIMITS.search(text):
             is_flag = own and not own.name.startswith("l_") and len(own.distinct) <= 3
             if own is None or own.role or is_flag or (remark.places and own.index == 0):
                 cure = "Write < before each limit, or if there is none, remove those words."
-                _heed(remark, flux, "every flux would be taken as a detection", cure)
+                heed(remark, flux, "every flux would be taken as a detection", cure)
 
 
 def warn_of_the_rest(choice: Choice) -> None:
@@ -278,15 +224,16 @@ def warn_of_the_rest(choice: Choice) -> None:
                 text = re.sub(_POWER, "", text, flags=re.I)
             is_told = telling.search(text) and not is_settled and _is_about(remark, choice, column)
             is_raw = choice.series == "spin" and _UNCORRECTED.search(text)
-            if is_told or (is_value and not remark.column and (is_raw or _OF_ROWS.search(text))):
-                _heed(remark, column, f"{column} is used as it is")
+            is_general = is_raw or _KEYWORD.match(text) or _OF_ROWS.match(text)
+            if is_told or (is_general and is_value and not remark.column):
+                heed(remark, column, f"{column} is used as it is")
 
 
 def close_account(table: Table) -> None:
     """Warn of cells' own footnotes. On request, give a role or a reason for each piece."""
     for remark in (one for one in table.remarks if one.places and not one.outcome):
         if (own := remark.column) and (own.role or not own.index):
-            _heed(remark, own, f"{own} is used as it is on {table.place} {listed(remark.places)}")
+            heed(remark, own, f"{own} is used as it is on {table.place} {listed(remark.places)}")
     if not table.options.account:
         return
     warned = " ".join(note for note in table.notes if note.is_warning)

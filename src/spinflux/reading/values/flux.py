@@ -53,7 +53,7 @@ def _assumed_unit(flux: Measurement) -> str:
     least, most = _LIKELY_LOGARITHMS[role]
     if not flux.unit and not flux.log and least < low <= high < most:
         doubt = f"{flux.column} has no unit, and its values could be logarithms."
-        raise table.unit_refusal(doubt, role, f"log {CGS[role]}")
+        raise table.unit_refusal(doubt, role, f"log {CGS[role]}", _EXAMPLES[role])
     peak = (np.exp(high * flux.log) if flux.log else high) * split_scale(flux.unit)[0]
     if role == "luminosity" and peak > PEAKS[role][0]:
         unit = f"{flux.unit} erg/s".strip()

@@ -6,7 +6,7 @@ import numpy as np
 
 from spinflux.arrays import Array, Value
 from spinflux.reading.formats.table import Column, Mask
-from spinflux.reading.roles import doubts
+from spinflux.reading.roles import doubts, levels
 from spinflux.reading.roles.columns import CGS, SERIES, Choice
 from spinflux.reading.roles.flags import with_limits
 from spinflux.reading.roles.names import split_level
@@ -48,7 +48,7 @@ class Measurement:
         doubts.check_values(choice)
         # A confidence level in a value's heading is that of its errors.
         self.written, headed = split_level(self.column.unit)
-        self.level = doubts.stated_level(choice) or headed
+        self.level = levels.stated_level(choice) or headed
         stated = self.options.unit(self.role) or self.written
         self.unit, self.log = self._linear(stated, self.column.meaning.log)
 
@@ -133,7 +133,7 @@ class Measurement:
         )
         if not (self.level or split_level(lower.unit)[1]):
             doubt = f"{lower} and {upper} bound {self.column} at an unknown confidence."
-            raise self.table.refusal(f"{doubt} {doubts.LEVEL_CURE.format(key)}")
+            raise self.table.refusal(f"{doubt} {levels.LEVEL_CURE.format(key)}")
         return self._as_errors(
             self._in_sigmas((upper.numbers() - lower.numbers()) / 2, lower), lower
         )
