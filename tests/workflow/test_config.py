@@ -6,6 +6,7 @@ import yaml
 from helpers import ROOT, default_config, plan_with
 from packaging.requirements import Requirement
 
+import spinflux
 from spinflux import InputError
 from spinflux.inference.settings import SamplerSettings
 from spinflux.workflow.entries import folder_name, merge
@@ -184,3 +185,11 @@ def test_the_environments_are_in_step_with_pyproject():
         Requirement, project["dependencies"] + project["optional-dependencies"]["dev"]
     ):
         assert pins[wanted.name.lower()] in wanted.specifier
+
+
+@pytest.mark.parametrize("file", ["星" * 100 + ".csv", "~nobody at all.csv"])
+def test_a_file_name_that_cannot_be_opened_fails_only_when_it_is_read(file):
+    sources = {"sources": {"a": {"data": file}}}
+    plan = make_plan(merge(default_config(), sources), [ROOT / "config/config.yaml"], ROOT)
+    with pytest.raises(InputError, match="cannot be read"):
+        spinflux.read(plan.sources["a"].reading.data.file)

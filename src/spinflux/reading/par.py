@@ -7,7 +7,6 @@ import math
 import os
 import re
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from spinflux.errors import InputError
@@ -279,7 +278,7 @@ def read_par(path: str) -> Ephemeris:
 
 def par_in(path: str) -> Ephemeris | None:
     """None unless this is a local .par file."""
-    file = Path(path).expanduser()
+    file = content.local_path(path)
     if content.is_url(path) or not (
         os.access(file, os.R_OK) and file.is_file() and file.stat().st_size < LARGEST
     ):

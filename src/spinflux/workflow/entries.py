@@ -1,6 +1,7 @@
 """What the config's entries for synthetic and for measured sources share."""
 
 import functools
+import os
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -49,7 +50,8 @@ def merge(base: Mapping[str, Any], changes: Mapping[str, Any], depth: int = 99) 
 
 def found_file(file: str, root: Path | None) -> str:
     """A path counts from the working folder, or failing that from the workflow's own."""
-    elsewhere = root and not is_url(file) and not Path(file).exists() and (root / file).exists()
+    exists = os.path.exists  # Path's own raises at a name that is too long
+    elsewhere = root and not is_url(file) and not exists(file) and exists(root / file)
     return str(root / file) if root and elsewhere else file
 
 

@@ -1,7 +1,6 @@
 """Get a file's bytes: from disk, from a URL, or from a table in memory."""
 
 import io
-from pathlib import Path
 from typing import Any
 
 from spinflux.errors import InputError
@@ -32,7 +31,7 @@ def load(source: Any) -> bytes:
     if content.is_url(location := str(source)):
         return download.download(location)
     try:
-        with Path(location).expanduser().open("rb") as file:
+        with content.local_path(location).open("rb") as file:
             return content.limited(file, location)
     except OSError as error:
         raise InputError(

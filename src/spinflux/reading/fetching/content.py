@@ -7,6 +7,7 @@ import os
 import re
 import zlib
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,11 @@ def is_url(location: str) -> bool:
 
 def is_file_name(source: Any) -> bool:
     return isinstance(source, str | os.PathLike)
+
+
+def local_path(location: str) -> Path:
+    """Path's own method raises at a name such as ~old.csv."""
+    return Path(os.path.expanduser(location))  # noqa: PTH111
 
 
 def limited(stream: Any, name: str, stated: int = 0) -> bytes:
