@@ -1,22 +1,25 @@
-"""Answer for the words that are left. One that could change a time or a value stops the read."""
+"""Answer for the words that are left.
+
+Those that would change a time or a value stop the read, and those that might are warned of.
+"""
 
 import math
 import re
 
 from spinflux.notes import ACCOUNT
-from spinflux.reading.epochs.clocks import has_origin
+from spinflux.reading.epochs.clocks import clock_of, has_origin, has_reference
 from spinflux.reading.epochs.times import Times
 from spinflux.reading.formats.table import Column, Remark, Table, listed
 from spinflux.reading.roles import words
-from spinflux.reading.roles.columns import CGS, Choice, Options, mapping
+from spinflux.reading.roles.columns import CGS, Choice, mapping
 from spinflux.reading.roles.names import split_level
 from spinflux.units import factor, split_scale
 
-_POWER = r"(?:1e|10\^|10(?=[-+]\d))[-+]?\d+"
+_POWER = r"(?:1e|10\^|10\*\*|10(?=[-+]\d))[-+]?\d+"
 _RESCALED = re.compile(
     rf"(?i)(?:units of|\bin|[(\[:,]|(?:unit|scale).{{0,12}}=) ?"
     rf"(?P<power>{_POWER})(?!/?[-\d])|\b(?P<log>log(10|arithm\w*))\b"
-    rf"|(?:\b(?:multiplied|divided|scaled) by|units of|(?<![\w.])[x×]) ?(?:10{{2,}}|{_POWER})"
+    rf"|(?:\b(?:multiplied|divided|scaled) (by|to)|units of|(?<![\w.])[x×]) ?(10{{2,}}|{_POWER})"
 )
 _OF_OTHER_KINDS = re.compile(rf"{_POWER} ?(cm\S*2(?! ?s)|(Hz|s) ?[/ ]s)")  # N_H and spin-up
 _OF_VALUES = re.compile(  # a factor, an offset, or another quantity
@@ -29,31 +32,73 @@ _OF_ERRORS = re.compile(
     r"|\b(dex|digit|decimal|squared|weights|FWHM|variance)"
     r"|(full|total) width|(?<![\d ]) ?(%|per ?cent)"
 )
+_ERROR_WORD = re.compile(r"(?i)(?<![a-z])(err|uncert|varian|FWHM)")
 _OTHER_UNITS = {
     "period": rf"ms|msec|(?:mill?i|mi[ck]ro|kilo)-?se[ckg]\w*|us|ks|minutes|hours|{_POWER} s",
     "frequency": rf"(?:[kmnu]|milli-?|micro-?|{_POWER} )(?:Hz|hertz)|rad/s",
 }
 _ZONE = re.compile(
-    r"\b([JKI]ST|CES?T|BST|MSK|[ECMP][SD]T|A[ECW][SD]T)\b|(?i:(local|beijing|standard) time)"
-    r"|(UTC?|GMT) ?[+-] ?[0:]*[1-9]"
+    r"\b([JKI]ST|CES?T|BST|MSK|[ECMP][SD]T|A[ECW][SD]T)\b|(UTC?|GMT) ?[+-] ?[0:]*[1-9]"
+    r"|(?i:(local|beijing|standard|eastern) time|time ?zone\W+(?!Etc)\w+/)"
 )
 _ORIGIN = re.compile(
     r"(?i)\b(since|after|relative to|from|origin|zero|reference|MJDREF\w*)\b"
     r".{0,30}(\d{5}|\d{4}\W+\w)"
 )
-_EDGE = re.compile(r"(?i)\b(start|beginning|end)(s? of| (time|date|MJD))")
-_WITH_BACKGROUND = re.compile(
-    r"(?i)\b(not?|without|includ\w+( the)?)[ -]background|background (is |was )?(not|included)"
+_SHIFT = re.compile(r"JD ?(-|minus) ?\d{5}")
+_TIME_UNIT = re.compile(r"(?i)(?:^|[,;] )(?:the |all )?times?(?:\W+(?:is|are|in|units?))*\W+(\w+)")
+_EDGE = re.compile(
+    r"(?i)^(?!.*(since|after|from|\d{4})).*(\b(start|beginning|end)(s? of| (time|date|MJD))"
+    r"|[(\[](start|begin|end|stop))"
 )
-_SQUARE = re.compile(r"(?i)(.*\W|.*_)?(sig(ma)?|σ)(\^|\*\*)?[2²]")
+_WITH_BACKGROUND = re.compile(
+    r"(?i)\b(not?|without|includ\w+( the)?)[ -]background|background (\w+s )?(not|included)"
+)
+_SQUARE = re.compile(r"(?i)(.*\W|.*_)?((sig(ma)?|σ)2|(sig(ma)?|σ|err(or)?)(\^2|\*\*2|²))")
 _NO_LIMITS = re.compile(
     r"(?i)<|\b(no|without|exclud\w+) upper|limits?.{0,12} (not|omit|exclu|remov)"
 )
+# What is left of a sentence on a column may be arithmetic, or may name another quantity.
+_ARITHMETIC = r"\b(multiply|divide|twice|\d times)\b|units of \d|\w ?[*×] ?\d|\w x ?10|\w ?/ ?1[0e]"
+_SUMS = r"\b(add|subtract|offset|shifted)\b.{0,20}\d|\d.{0,20}(?<!ground.)(added|subtracted)"
+_TELLING = {
+    "time": rf"{_SUMS}|\blog",
+    "spin": rf"{_ARITHMETIC}|{_SUMS}|\w - \d+ (?!- )|(is|are) (the )?orbital|residual",
+    "flux": rf"{_ARITHMETIC}|{_SUMS}|\b(ln|dex|mag(nitude)?s?)\b|mean.subtr|detrend|residual"
+    r"|(is|are) (the )?(rms|pulsed)|[(\[](bkg|background|upper limit|model)[)\]]",
+    "error": rf"{_ARITHMETIC}|\b(ppm|S/N|SNR)\b",
+}
+_KEYWORD = re.compile(  # which no convention of ours applies
+    r"(?i)HDUCLAS2 = BKG|((\w+[ _])?(scale([ _]?factor)?|offset)|TCRVL\d+|TCDLT\d+|BJDREFI?)"
+    r" ?[=:] ?(?![01](\.0*)?$)[-+.\de]+$"
+)
+_OF_ROWS = re.compile(
+    r"(?i)(?!.*(omit|exclu|remov|filter|without|not (incl|list|show)|\bno\b|<)).*"
+    r"(non.?detect|\bbad\b|\bignore|not use\b|marginal\b|unreliable|spurious|upper limit)"
+)
+_UNCORRECTED = re.compile(r"(?i)\b(not|un|no)\b.{0,20}(barycent|correct.{0,12}(binary|orbit))")
+
+
+def heed(remark: Remark, column: Column, reading: str, cure: str = "", given: str = "") -> None:
+    """Stop the read, unless the user has `given` the answer. Without a cure, only warn."""
+    doubt = f"{reading}, but the file says '{remark.text[:120]}'."
+    if cure and not given:
+        raise column.table.refusal(f"{doubt} {cure}")
+    if not cure:
+        column.table.warn(doubt)
+    remark.settle("overruled by `units`" if cure else "warned of")
+
+
+def _open_remarks(column: Column) -> list[Remark]:
+    """Those that nothing has answered for, and that may be of this column. Its name is one."""
+    remarks = [] if column.table.is_standard else column.table.remarks
+    name = [Remark(column.name, column)] * (split_scale(column.unit)[0] == 1)
+    return [one for one in (*remarks, *name) if not one.outcome and one.column in (None, column)]
 
 
 def _is_about(remark: Remark, choice: Choice, column: Column) -> bool:
     """Of a choice's value, or of an error apart from that value."""
-    text, of_errors = remark.text, re.search(r"(?i)\b(err|uncert|varian|FWHM)", remark.text)
+    text, of_errors = remark.text, _ERROR_WORD.search(remark.text)
     named = [remark.column] if remark.column else words.subjects(column.table, text)
     if not remark.column and re.search(rf"(?i)\b{choice.role[:5]}", text):
         named.append(choice.value)  # whatever its column is called
@@ -74,10 +119,9 @@ def _rival_unit(remark: Remark, choice: Choice, column: Column, usual: str) -> s
     for stated in (one for own, one in claims if own is column):
         if not any(math.isclose(factor(stated, to) or 1, 1, rel_tol=1e-3) for to in (unit, name)):
             return stated
-    powers = [split_scale(power)[0] for power in re.findall(_POWER, text.lower())]
-    is_rescaled = (
-        column.meaning.log or re.search("log|lg|ln|dex|%|relative", name) or scale in powers
-    )
+    powers = {split_scale(power)[0] for power in re.findall(_POWER, text.lower())}
+    sizes = (scale, float(f"{factor(unit, CGS[choice.role]) or 0:.6g}")) if powers else ()
+    is_rescaled = column.meaning.log or powers & {*sizes} or re.search("log|lg|ln|dex|%|rel", name)
     rescaled = _RESCALED.search(text)
     changed = rescaled or (_OF_VALUES if is_value else _OF_ERRORS).search(text)
     if changed and not (is_rescaled and (rescaled or unit)) and _is_about(remark, choice, column):
@@ -98,94 +142,100 @@ def _rival_unit(remark: Remark, choice: Choice, column: Column, usual: str) -> s
     return ""
 
 
-def check_values(table: Table, choice: Choice, options: Options) -> None:
+def check_values(choice: Choice) -> None:
     """Units, powers of ten, logarithms, offsets and nulls, of a measurement about to be read."""
-    inherited = options.unit(choice.role) or split_level(choice.value.unit)[0] or CGS[choice.role]
-    for column in (c for c in choice.errors if c.is_free and _SQUARE.fullmatch(c.name)):
-        cure = (
-            f"Give its square root; or, if it is an error, {mapping(f'{choice.role}_err', column)}."
-        )
-        raise table.refusal(f"{column} may be a variance. {cure}")
-    names = (Remark(c.name.replace("_", " "), c) for c in choice.errors if not c.unit)
-    for remark in (*table.remarks, *names):
-        is_of_nulls = words.NULL.search(remark.text) and not re.match("(?i)flag", remark.text)
-        nulls = words.NUMBER.findall(remark.text) if is_of_nulls and not remark.outcome else []
-        for column in (choice.value, *choice.errors):
-            role = choice.role + "_err" * (column is not choice.value)
-            usual = split_level(column.unit)[0] or inherited
+    table, given = choice.table, choice.table.options.unit
+    inherited = given(choice.role) or split_level(choice.value.unit)[0] or CGS[choice.role]
+    names = [Remark(c.name.replace("_", " "), c) for c in choice.errors if not c.unit]
+    for column in (choice.value, *choice.errors):
+        role = choice.role + "_err" * (column is not choice.value)
+        if column in choice.errors and column.is_free and _SQUARE.fullmatch(column.name):
+            cure = f"Give its square root; or, if it is an error, {mapping(role, column)}."
+            raise table.refusal(f"{column} may be a variance. {cure}")
+        usual, reading = split_level(column.unit)[0] or inherited, column.unit or "no unit"
+        for remark in (*table.remarks, *names):
             if rival := _rival_unit(remark, choice, column, usual):
                 cure = f"Give the whole unit, as in `units: {{{role}: {rival}}}`"
                 cure += ", and undo any offset in the cells" * (rival == "UNIT")
                 cure += f". If those words do not apply, give `units: {{{role}: '{usual}'}}`."
-                if not split_level(options.unit(role))[0]:
-                    raise table.doubt(f"{column} has {column.unit or 'no unit'}", remark, cure)
-                remark.settle("overruled by `units`")
-            for null in nulls if remark.column in (None, column) else ():
-                if float(null) in column.measured.values:
-                    cure = "Leave such cells blank, or remove those words."
-                    raise table.doubt(f"{null} in {column} would be a measurement", remark, cure)
+                heed(remark, column, f"{column} has {reading}", cure, split_level(given(role))[0])
+            is_open = remark.column in (None, column) and not remark.outcome
+            if is_open and words.NULL.search(remark.text) and not re.match("(?i)flag", remark.text):
+                for null in words.NUMBER.findall(remark.text):
+                    if float(null) in column.measured.values:
+                        cure = "Leave such cells blank, or remove those words."
+                        heed(remark, column, f"{null} in {column} would be a measurement", cure)
 
 
-def check_times(table: Table, times: Times, options: Options) -> None:
-    """Origins, zones and edges."""
-    column, clock = times.column, times.clock.name
-    for remark in () if table.is_standard else table.remarks:
-        text = "" if remark.outcome or words.OF_OTHER_THINGS.search(remark.text) else remark.text
-        is_named = remark.column is column or column.name in re.findall(r"[^\W\d]\w+", text)
-        is_about = is_named or re.search(r"(?i)\b(time|tz|date|epoch|MJDs? (is|are)|MJDREF)", text)
-        if (
-            is_about
-            and not times.window
-            and not column.meaning.edge
-            and _EDGE.search(text)
-            and not re.search(r"since|after|from|\d{4}", text)
-        ):
-            table.warn(f"{column} is taken as each row's middle, but the file says '{text[:120]}'.")
-            remark.settle("warned of")
-        if clock == "dates":
-            doubt = is_about and "UT" not in column.name + column.unit and _ZONE.search(text)
-            cure = "Give its dates in UTC, not in another time zone. If they are, give `units: "
-            cure += "{time: UTC}`."
-        else:
-            is_shifted = not has_origin(column.unit) and re.search(r"JD ?(-|minus) ?\d{5}", text)
-            doubt = is_about and (is_shifted if times.dated else _ORIGIN.search(text))
-            cure = "Give its unit and origin, as in `units: {time: d since MJD 58000.5}`. If those "
-            cure += f"words do not apply, give `units: {{time: {clock}}}`."
-        if doubt and not options.unit("time"):
-            raise table.doubt(f"the time would be {times.told}", remark, cure)
-        remark.outcome = "overruled by `units`" if doubt else remark.outcome
+def check_times(times: Times) -> None:
+    """Units, origins, zones and edges."""
+    column, clock, given = times.column, times.clock, times.column.table.options.unit("time")
+    is_plain, doubt = has_origin(column.unit) and times.dated, _SHIFT if times.dated else _ORIGIN
+    cure = "Give its unit and origin, as in `units: {time: d since MJD 58000.5}`. If those words "
+    cure += f"do not apply, give `units: {{time: {clock.name}}}`."
+    if clock.name == "dates":
+        is_plain, doubt = "UT" in column.name + column.unit, _ZONE
+        cure = "Give its dates in UTC. If they are, give `units: {time: UTC}`."
+    for remark in _open_remarks(column):
+        other = words.OF_OTHER_THINGS.search(remark.text)  # but a time may be a bin's start
+        text = "" if other and other[0].lower() != "bin" else remark.text
+        is_named = remark.column or column.name in re.findall(r"[^\W\d]\w+", text)
+        if not (is_named or re.search(r"(?i)\b(time|tz|date|epoch|MJDs? (is|are)|MJDREF)", text)):
+            continue
+        is_open = not (given or is_plain or has_reference(column.table))
+        unit = is_open and (named := _TIME_UNIT.search(text)) and clock_of(named[1])
+        differs = unit and (unit.seconds != clock.seconds or unit.zero not in (None, clock.zero))
+        if doubt.search(text) and not (other or text == column.name or is_plain):
+            heed(remark, column, f"the time would be {times.told}", cure, given)
+        elif times.window is None and not column.meaning.edge and _EDGE.search(text):
+            heed(remark, column, f"{column} is taken as each row's middle")
+        elif differs or (re.search(_TELLING["time"], text, re.I) and not given):
+            heed(remark, column, f"the time is taken to be {times.told}")
 
 
-def warn_of_background(table: Table, flux: Column) -> None:
-    for remark in () if flux.meaning.label.startswith("net") else table.remarks:
-        if remark.column in (None, flux) and _WITH_BACKGROUND.search(remark.text):
-            table.warn(f"{flux} is taken as the source's, but the file says '{remark.text[:120]}'.")
-            remark.settle("warned of")
-
-
-def check_no_limits(table: Table) -> None:
-    """Of a light curve in which no upper limit was found."""
-    if table.is_standard or any("limits" in column.role for column in table.columns):
-        return
+def check_flux(flux: Column, has_limits: bool) -> None:
+    """A background that is left in, and upper limits of which none was found."""
+    table = flux.table
+    has_limits |= table.is_standard or any("limits" in column.role for column in table.columns)
     for remark in table.remarks:
-        if words.UPPER_LIMIT.search(remark.text) and not _NO_LIMITS.search(remark.text):
-            own = remark.column
-            is_flag = own and not own.name.startswith("l_") and len(own.distinct()) <= 3
+        own, text = remark.column, remark.text
+        is_net = flux.meaning.label.startswith("net")
+        if own in (None, flux) and not is_net and _WITH_BACKGROUND.search(text):
+            heed(remark, flux, f"{flux} is taken as the source's")
+        if has_limits and words.UPPER_LIMIT.search(text) and not remark.places:
+            remark.settle("used, since the limits are marked")
+        elif not has_limits and words.UPPER_LIMIT.search(text) and not _NO_LIMITS.search(text):
+            is_flag = own and not own.name.startswith("l_") and len(own.distinct) <= 3
             if own is None or own.role or is_flag or (remark.places and own.index == 0):
                 cure = "Write < before each limit, or if there is none, remove those words."
-                raise table.doubt("every flux would be taken as a detection", remark, cure)
+                heed(remark, flux, "every flux would be taken as a detection", cure)
 
 
-def warn_of_footnotes(table: Table) -> None:
-    """A cell's own footnote may say that it is no measurement."""
+def warn_of_the_rest(choice: Choice) -> None:
+    """The last net, for wordings that no rule knows."""
+    for column in (choice.value, *choice.errors):
+        is_value = column is choice.value
+        telling = re.compile(_TELLING[choice.series if is_value else "error"], re.I)
+        given = choice.table.options.unit(choice.role + "_err" * (not is_value))
+        is_settled = given or column.meaning.log or re.search("log|dex|ln", column.unit)
+        for remark in _open_remarks(column):
+            text = _OF_OTHER_KINDS.sub("", remark.text)
+            if choice.value.unit:  # a power of ten at odds with it has stopped the read
+                text = re.sub(_POWER, "", text, flags=re.I)
+            is_told = telling.search(text) and not is_settled and _is_about(remark, choice, column)
+            is_raw = choice.series == "spin" and _UNCORRECTED.search(text)
+            is_general = is_raw or _KEYWORD.match(text) or _OF_ROWS.match(text)
+            if is_told or (is_general and is_value and not remark.column):
+                heed(remark, column, f"{column} is used as it is")
+
+
+def close_account(table: Table) -> None:
+    """Warn of cells' own footnotes. On request, give a role or a reason for each piece."""
     for remark in (one for one in table.remarks if one.places and not one.outcome):
         if (own := remark.column) and (own.role or not own.index):
-            where, remark.outcome = f"{table.place} {listed(remark.places)}", "warned of"
-            table.warn(f"{where} is used as it is, but {own} has the note '{remark.text[:120]}'.")
-
-
-def note_account(table: Table) -> None:
-    """A role or a reason for each column, keyword and sentence."""
+            heed(remark, own, f"{own} is used as it is on {table.place} {listed(remark.places)}")
+    if not table.options.account:
+        return
     warned = " ".join(note for note in table.notes if note.is_warning)
     for column in table.columns:
         reason = "not used, and warned of" if str(column) in warned else "not used"

@@ -1,7 +1,7 @@
 """The conventions of the missions' own files, recognized from their content."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,12 @@ from spinflux.notes import ORBIT_CORRECTED, ORBIT_LEFT_IN
 from spinflux.orbit import Orbit
 from spinflux.reading.epochs.clocks import JD_OF_MJD_ZERO, MJD
 from spinflux.reading.formats.table import Table
-from spinflux.reading.roles.flags import MARKS_ROWS, truth
+from spinflux.reading.roles.flags import truth
 from spinflux.star import DAY
 from spinflux.units import factor
 
 SWIFT_EPOCH = 51910.00074287  # MJD
+MARKS_ROWS = "marks the rows to leave out"
 MAXI_LAUNCH = 55000.0
 MAXI = "MJD RATE ERROR RATE_2-4 ERROR_2-4 RATE_4-10 ERROR_4-10 RATE_10-20 ERROR_10-20"
 BAT_DAILY = (
@@ -34,17 +35,15 @@ def _read_as(table: Table, layout: str, unit: str = "", *names: str) -> None:
     table.note(f"read as {layout}.")
 
 
-def _bare_numbers(table: Table, names: str) -> Sequence[Array]:
-    """The columns of a table that has no header, if it could have these names."""
-    if table.has_header or len(table.columns) != len(names.split()):
-        return []
-    found = [own for column in table.columns if (own := column.numbers_or_none()) is not None]
-    return found if len(found) == len(table.columns) else []
-
-
-def _rename(table: Table, names: str) -> None:
+def _named_as(table: Table, names: str, fits: Callable[..., Any]) -> bool:
+    """Give these names to a table that has no header, if its numbers fit them."""
+    is_bare = not table.has_header and len(table.columns) == len(names.split())
+    numbers = [column.numbers_or_none() for column in table.columns] if is_bare else [None]
+    if any(own is None for own in numbers) or not fits(*numbers):
+        return False
     for column, name in zip(table.columns, names.split(), strict=True):
         column.name = name
+    return True
 
 
 def _detections(table: Table) -> None:
@@ -54,7 +53,7 @@ def _detections(table: Table) -> None:
     if limits.any():
         for column in (c for c in table.columns if c.meaning.kind in ("frequency", "period")):
             column.fill(np.where(missed, np.nan, column.numbers()))
-        table.put("upper_limit", limits.astype(float))
+        table.mark_limits(limits)
         table.note(f"{limits.sum()} rows with no pulsation give only a limit on the flux.")
     table.keep(~missed | limits, "no pulsation was detected")
     if any(map(table.has, ("barytime", "barytime_mjd", "psrtime", "amplitude"))):
@@ -62,11 +61,7 @@ def _detections(table: Table) -> None:
         _read_as(table, "a Fermi GBM spin history", "keV/cm2/s", *amplitudes)
 
 
-def _is_bare_bat(table: Table) -> bool:
-    """Its fourth and fifth columns give the year and the day of the first."""
-    if not (columns := _bare_numbers(table, BAT_DAILY)):
-        return False
-    mjd, _, _, year, day = columns[:5]
+def _is_bat(mjd: Array, rate: Array, error: Array, year: Array, day: Array, *_: Array) -> bool:
     return bool((np.abs(51543 + 365.25 * (year - 2000) + day - mjd) < 3).all())
 
 
@@ -89,31 +84,30 @@ def _bat(table: Table) -> None:
     _read_as(table, layout, "count/cm2/s", "rate", "error", "stat_err", "sys_err")
 
 
-def _is_maxi(table: Table) -> bool:
+def _is_maxi(mjd: Array, total: Array, *rest: Array) -> bool:
     """The first band is the sum of the others, within the errors and a little more."""
-    if not (columns := _bare_numbers(table, MAXI)) or not (columns[0] > MAXI_LAUNCH).any():
-        return False
-    total, errors = columns[1], columns[2::2]
+    errors = rest[::2]
     allowed = 1.5 * (np.sqrt(sum(error**2 for error in errors)) + 0.05 * np.abs(total))
-    adds_up = np.abs(total - sum(columns[3::2])) <= allowed
+    adds_up = np.abs(total - sum(rest[1::2])) <= allowed
     share = errors[0] / np.sqrt(sum(error**2 for error in errors[1:]))
     adds_up &= ~((share < 1 / 3) | (share > 3))  # and so do the errors, roughly
-    return adds_up.mean() >= 0.5 and all((error < 0).mean() < 0.5 for error in errors)
+    are_errors = all((error < 0).mean() < 0.5 for error in errors)
+    return adds_up.mean() >= 0.5 and are_errors and bool((mjd > MAXI_LAUNCH).any())
 
 
-def _maxi(table: Table, error_column: Any) -> None:
-    _rename(table, MAXI)
+def _maxi(table: Table) -> None:
+    error_column = table.options.columns.get("flux_err", 3)
     errors = table.columns[error_column - 1 if error_column in range(1, 10) else 2]
     table.keep(errors.numbers() != 0, "the error is zero")
     rates = MAXI.lower().split()[1:]
     _read_as(table, "a MAXI light curve, whose first band is 2-20 keV", "ph/cm2/s", *rates)
 
 
-def _asm(table: Table, max_chi_square: float | None) -> None:
+def _asm(table: Table) -> None:
     table.keep(table.use("error").numbers() > 0, "the error is blank or not positive")
     chi_square, layout = table.use("rdchi_sq", MARKS_ROWS).numbers(), "an RXTE ASM light curve"
-    if max_chi_square is not None:
-        table.keep(~(chi_square > max_chi_square), f"RDCHI_SQ > {max_chi_square:g}")
+    if (most := table.options.max_chi_square) is not None:
+        table.keep(~(chi_square > most), f"RDCHI_SQ > {most:g}")
     elif poor := np.count_nonzero(chi_square > 1.5):
         layout += f". {poor} rows have RDCHI_SQ above 1.5; `max_chi_square: 1.5` leaves them out"
     table.use("time").stated_unit = table.use("time").stated_unit or "d"
@@ -129,35 +123,38 @@ def _is_xrt(table: Table) -> bool:
 def _xrt(table: Table) -> None:
     """Its upper limits have errors of 0, and its Time counts seconds from a trigger."""
     value, above, below = (column.numbers() for column in table.columns[3:6])
-    is_limit = (above == 0) & ((below == 0) | (below == -value)) & (value > 0)
-    if is_limit.any() and not table.has("ul"):
-        flagged = table.has("upper_limit") and table.use("upper_limit").numbers() > 0
-        table.put("upper_limit", (is_limit | flagged).astype(float))
+    if not table.has("ul"):
+        table.mark_limits((above == 0) & ((below == 0) | (below == -value)) & (value > 0))
     time, half_bins = table.columns[0], table.columns[1].numbers()
     if (times := time.numbers_or_none()) is not None and not time.unit:
         time.stated_unit = "" if MJD.fits(times) and np.median(half_bins) < 5 else "s"
     _read_as(table, "a Swift/XRT light curve", "count/s", "rate")
 
 
-def apply_conventions(table: Table, mapped: Mapping[str, Any], max_chi_square: Any) -> None:
+def apply_conventions(table: Table) -> None:
     """Drop what the mission flags as bad, and supply its names, times and units."""
     # Whoever maps more than a band has some other table, or has seen to its times.
+    mapped = table.options.columns
     by_name = isinstance(mapped.get("time"), str) and not mapped["time"].isdigit()
     is_unmapped = by_name or set(mapped) <= {"flux", "flux_err"}
-    if is_unmapped and _is_bare_bat(table):
-        _rename(table, BAT_DAILY)
+    if is_unmapped:
+        _named_as(table, BAT_DAILY, _is_bat)
     if table.has("detected") and any(c.meaning.kind == "frequency" for c in table.columns):
         _detections(table)
     elif table.has("time", "rate", "error", "data_flag"):
         _bat(table)
     elif table.has("time", "rate", "error", "rdchi_sq"):
-        _asm(table, max_chi_square)
-    elif is_unmapped and _is_maxi(table):
-        _maxi(table, mapped.get("flux_err"))
+        _asm(table)
+    elif is_unmapped and _named_as(table, MAXI, _is_maxi):
+        _maxi(table)
     elif _is_xrt(table):
         _xrt(table)
     elif table.has("net_rate", "err_rate", "count_rate"):
         _read_as(table, "a Chandra light curve")
+    if table.has("fracexp"):
+        table.keep(table.use("fracexp", MARKS_ROWS).numbers() != 0, "they have no exposure")
+    if table.has("bad"):
+        table.keep(~truth(table.use("bad", MARKS_ROWS)), "they are flagged as bad")
     table.relabel()
 
 
