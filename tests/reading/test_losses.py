@@ -173,3 +173,66 @@ def test_a_comment_that_agrees_with_the_heading_is_quiet(read, unit):
     table = LIGHT.replace("Flux,", f"Flux ({unit}),")
     data = read(f"# The 3-79 keV flux, in units of 10^-9^erg/cm^2^/s\n{table}")
     assert data.flux[0] == pytest.approx(3.1e-9, abs=0) and not warnings_of(data)
+
+
+def test_a_threshold_in_a_comment_is_no_mark_of_limits(read):
+    comment = "Points with Flux < 3.2 are non-detections"
+    assert comment in warnings_of(read(f"# {comment}\n{LIGHT}"))
+    with pytest.raises(spinflux.InputError, match="taken as a detection"):
+        read(f"# Points with Flux < 3.2 are upper limits\n{LIGHT}")
+    assert not warnings_of(read(f"# Non-detections are marked by <\n{LIGHT}"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        LIGHT.replace("MJD", "MJD [end of bin]"),
+        LIGHT.replace("MJD", "MJD (bin end)"),
+        LIGHT.replace("err\n", "err\n[end of bin],[ct/s],[ct/s]\n"),
+        f"# Times mark the bin start\n{LIGHT}",
+    ],
+)
+def test_a_bins_edge_is_not_taken_for_its_middle_in_silence(read, text):
+    assert "taken as each row's middle" in warnings_of(read(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("Obs,MJD,rate,err\n1,58700,3,1\n2,58702,5,1\nWeighted mean,58701,4,1\n", "an average"),
+        (f"{LIGHT}58702,3.3,0.1 # average\n", "says 'average'"),
+        (f"{LIGHT}# Mean:\n58702,3.3,0.1\n", "says 'Mean:'"),
+        (f"# The last row is the mean\n{LIGHT}", "says 'The last row"),
+        (f"{LIGHT}58700.5-58703.5,3.3,0.1\n", "line 4 spans all"),
+    ],
+)
+def test_a_row_of_averages_with_its_own_time(read, text, said):
+    assert said in warnings_of(read(text))
+
+
+def test_rows_that_are_all_averages_are_quiet(read):
+    rows = "".join(f"{58700 + k}-{58702 + k},3,1,mean\n" for k in range(3))
+    assert not warnings_of(read(f"# All data\nMJD,rate,err,kind\n{rows}"))
+
+
+@pytest.mark.parametrize(
+    ("name", "applied", "warned"),
+    [("RATE", False, True), ("RATE", True, False), ("NET_RATE", False, False)],
+)
+def test_a_background_that_a_keyword_says_is_left_in(read, name, applied, warned):
+    data = read(light_curve({name: [3.0, 4]}, BACKAPP=applied))
+    assert ("BACKAPP" in warnings_of(data)) == warned
+
+
+def test_the_second_half_of_a_table_printed_in_two(read):
+    text = "MJD,P,MJD,P\n58700,5.01(1),58702,5.03(1)\n58701,5.02(1),58703,5.04(1)\n"
+    warned = warnings_of(read(text, columns={"time": 1, "period": 2}))
+    assert "looks like a measurement: 'P'" in warned and "every row is used" not in warned
+
+
+def test_the_hint_for_a_shortened_jd_keeps_its_half_day(read):
+    text = "JD,rate,err\n8401.5,3,1\n"
+    with pytest.raises(spinflux.InputError) as refusal:
+        read(text)
+    hint = re.findall(r"time: (.*?)}", str(refusal.value))[-1]
+    assert read(text, units={"time": hint}).mjd == 58401

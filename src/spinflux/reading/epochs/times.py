@@ -131,7 +131,9 @@ def _clock(column: Column, values: Array, written: str, given_unit: str) -> Cloc
 
 
 def _check_dates(column: Column, time: Array, unit: str) -> None:
-    cure = "Correct it, or give its unit, as in `units: {time: jd}` or `units: {time: MJD-50000}`."
+    full, short = ("mjd", "JD-2450000") if unit == "JD" else ("jd", "MJD-50000")  # 0.5 d apart
+    cure = "Correct it, or give its unit, as in "
+    cure += f"`units: {{time: {full}}}` or `units: {{time: {short}}}`."
     column.require(~(time > clocks.last_mjd() * DAY), f"{{}} ({unit}) lies in the future. {cure}")
     early = f"{{}} is no {unit} of an X-ray observation. {cure}"
     column.require(~(time < clocks.FIRST_MJD * DAY), early)

@@ -155,6 +155,10 @@ def read_epochs(table: Table, chosen: Mapping[str, Choice]) -> Times:
     for choice in chosen.values():
         _check_own_times(times, choice.value)
     table.note(f"time = {times.told}.")
+    if times.window is not None and np.count_nonzero(~np.isnan(times.time)) > 2:
+        start, stop = times.window
+        if (spans := (start <= np.nanmin(start)) & (stop >= np.nanmax(stop))).sum() == 1:
+            table.warn(f"{table.where(spans)} spans all the rows. If it averages them, remove it.")
     if times.dated:
         hours = [c for c in table.columns if not c.role and _OF_DAY.fullmatch(letters(c.name))]
         if hours and not table.is_standard and not (times.time % DAY > 0).any():

@@ -19,6 +19,7 @@ from spinflux.reading.roles.names import bands_in, count_known, meaning
 _SPACES = Dialect(" ")
 _READ = re.compile(r"(?i)\s*READ\s+[ST]\w*\s+\d")
 _BREAK = re.compile(r"(?i)NO([\s,]+NO)*")
+_BLANK = re.compile(r"[Nn](?<!\w.)[Oo]\b")  # \bNO\b, in an order that is faster to seek
 _ROW = re.compile(r"(?i)(NO[\s,]+)*+[^!#@a-z]")
 _GOES_ON = re.compile(r"(?m)^[ \t]*+[^!#\n].*- *\n(.*- *\n)*.*")
 _MODE = re.compile(r"(?i)\W*(WT|PC)(?![a-z])|.*upper.?limits?\W*$")
@@ -114,7 +115,7 @@ def read(table: Table, text: bytes) -> None:
         spare = len(block.first) - len(names) if block in headed else spare
         for k, row in block.rows.items():
             rows[k] = " ".join(_SPACES.split(row)[:-spare]) if spare else row
-    body = re.sub(r"(?i)\bNO\b", "nan", "\n".join(rows.get(k + 1, "") for k in range(max(rows))))
+    body = _BLANK.sub("nan", "\n".join(rows.get(k + 1, "") for k in range(max(rows))))
     sample = [_SPACES.split(row) for row in islice(rows.values(), SAMPLE)]
     read_rows(table, body.encode(), Layout(_SPACES, names, min(rows) - 1, sample))
     table.mark_limits(np.isin(table.places, limits))

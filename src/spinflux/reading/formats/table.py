@@ -62,7 +62,8 @@ def texts(values: Iterable[str]) -> NDArray[Any]:
 def as_numbers(column: NDArray[Any], mark: str = ".") -> NDArray[Any]:
     """Floats if all its cells are plain numbers or blank, and else the column as it is."""
     cells = ["nan" if cell.lower() in MISSING else cell for cell in column.tolist()]
-    if re.search(rf"[^-+0-9eEna {mark}]|\S{{{LONGEST_NUMBER + 1}}}", " ".join(cells)):
+    is_long = max(map(len, cells), default=0) > LONGEST_NUMBER
+    if is_long or re.search(rf"[^-+0-9eEna {mark}]", " ".join(cells)):
         return column
     try:
         return np.array([cell.replace(",", ".") for cell in cells], dtype=float)

@@ -12,7 +12,7 @@ from spinflux.reading.fetching import content
 from spinflux.reading.formats.bulk import Arrays, BulkParser
 from spinflux.reading.formats.cells import MISSING, count_values, filled, is_number
 from spinflux.reading.formats.layout import RULER, SAMPLE, Layout, find_layout, numbers_the_columns
-from spinflux.reading.formats.splitting import with_quoted_breaks_joined
+from spinflux.reading.formats.splitting import Dialect, with_quoted_breaks_joined
 from spinflux.reading.formats.table import Column, Table, listed, texts
 from spinflux.reading.roles.names import count_known, meaning, unbracketed
 
@@ -25,6 +25,7 @@ _UNIT = re.compile(
     re.IGNORECASE,
 )
 _DESCRIPTION = re.compile(r"Column\s+(\S+)\s+\(\w[\d.]+\)\s+(.*)")  # as VizieR writes it
+_NUMBERS = re.compile(r"[ \t]*-?\d+\.?\d*([eE][-+]?\d+)?[ \t][-+.\deE \t]*")
 _FOOTNOTE = re.compile(r'(?i)\s*"?(notes?\b|[*†‡]) ?\D')
 
 
@@ -47,6 +48,7 @@ class _Rows:
     def __init__(self, table: Table, layout: Layout) -> None:
         self.table, self.layout = table, layout
         self.dialect, self.width = layout.dialect, len(layout.names)
+        self.is_spaced = layout.dialect == Dialect(" ")
         self.taken = 0  # lines so far
         self.seen: set[str] = set()  # lines of the header, and remarks, which may come again
         self.left_out: dict[str, list[int]] = defaultdict(list)
@@ -105,6 +107,9 @@ class _Rows:
                 )
 
     def _row(self, line: str, index: int) -> list[str] | None:
+        is_bare = self.is_spaced and index >= self.layout.first and _NUMBERS.fullmatch(line)
+        if is_bare and len(own := line.split()) == self.width and " ".join(own) not in self.seen:
+            return own  # most rows need none of the slow tests below
         layout, table, text = self.layout, self.table, self.dialect.uncommented(line)
         is_remark, cells = self.dialect.is_comment(line), self.dialect.split(text)
         words = " ".join(line.split())

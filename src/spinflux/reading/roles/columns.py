@@ -246,6 +246,8 @@ def choices(table: Table, sought: Collection[str]) -> dict[str, Choice]:
 def note_left_out(table: Table, sought: Collection[str], found: Collection[str]) -> None:
     unmapped = (SERIES[name] for name in sought if not table.mapped.keys() & SERIES[name])
     suspects = [column for kinds in unmapped for column in table.of_kind(*kinds) if not column.role]
+    named = {table.mapped[role][0].name for role in table.mapped.keys() & CGS}
+    suspects += [c for c in table.of_kind(*CGS) if c.name in named]  # a table printed in two halves
     for column in _unknown_measurements(table) if len(found) < len(sought) else ():
         unit = _MEASUREMENT_UNIT.search(column.unit)
         if not unit or ("spin" if unit[0].lower() == "hz" else "flux") not in found:

@@ -49,14 +49,16 @@ _SHIFT = re.compile(r"JD ?(-|minus) ?\d{5}")
 _TIME_UNIT = re.compile(r"(?i)(?:^|[,;] )(?:the |all )?times?(?:\W+(?:is|are|in|units?))*\W+(\w+)")
 _EDGE = re.compile(
     r"(?i)^(?!.*(since|after|from|\d{4})).*(\b(start|beginning|end)(s? of| (time|date|MJD))"
-    r"|[(\[](start|begin|end|stop))"
+    r"|([(\[]|\b(bin|interval|exposure) )(start|begin|end|stop))"
 )
 _WITH_BACKGROUND = re.compile(
     r"(?i)\b(not?|without|includ\w+( the)?)[ -]background|background (\w+s )?(not|included)"
+    r"|^BACKAPP ?= ?F"
 )
 _SQUARE = re.compile(r"(?i)(.*\W|.*_)?((sig(ma)?|σ)2|(sig(ma)?|σ|err(or)?)(\^2|\*\*2|²))")
+_MARK = r"<(?!=? ?\.?\d)"  # before a number, it is a threshold and marks nothing
 _NO_LIMITS = re.compile(
-    r"(?i)<|\b(no|without|exclud\w+) upper|limits?.{0,12} (not|omit|exclu|remov)"
+    rf"(?i){_MARK}|\b(no|without|exclud\w+) upper|limits?.{{0,12}} (not|omit|exclu|remov)"
 )
 # What is left of a sentence on a column may be arithmetic, or may name another quantity.
 _ARITHMETIC = r"\b(multiply|divide|twice|\d times)\b|units of \d|\w ?[*×] ?\d|\w x ?10|\w ?/ ?1[0e]"
@@ -73,8 +75,9 @@ _KEYWORD = re.compile(  # which no convention of ours applies
     r" ?[=:] ?(?![01](\.0*)?$)[-+.\de]+$"
 )
 _OF_ROWS = re.compile(
-    r"(?i)(?!.*(omit|exclu|remov|filter|without|not (incl|list|show)|\bno\b|<)).*"
-    r"(non.?detect|\bbad\b|\bignore|not use\b|marginal\b|unreliable|spurious|upper limit)"
+    rf"(?i)(?!.*(omit|exclu|remov|filter|without|not (incl|list|show)|\bno\b|{_MARK})).*"
+    r"((non|\bun).?detect|\bbad\b|\bignore|not use\b|marginal\b|unreliable|spurious|upper limit"
+    r"|(first|last|final|bottom) (row|line).{0,20}(mean|average)\b)"
 )
 _UNCORRECTED = re.compile(r"(?i)\b(not|un|no)\b.{0,20}(barycent|correct.{0,12}(binary|orbit))")
 
@@ -176,7 +179,7 @@ def check_times(times: Times) -> None:
     if clock.name == "dates":
         is_plain, doubt = "UT" in column.name + column.unit, _ZONE
         cure = "Give its dates in UTC. If they are, give `units: {time: UTC}`."
-    for remark in _open_remarks(column):
+    for remark in (*_open_remarks(column), Remark(column.stated_unit, column)):
         other = words.OF_OTHER_THINGS.search(remark.text)  # but a time may be a bin's start
         text = "" if other and other[0].lower() != "bin" else remark.text
         is_named = remark.column or column.name in re.findall(r"[^\W\d]\w+", text)
@@ -225,6 +228,7 @@ def warn_of_the_rest(choice: Choice) -> None:
             is_told = telling.search(text) and not is_settled and _is_about(remark, choice, column)
             is_raw = choice.series == "spin" and _UNCORRECTED.search(text)
             is_general = is_raw or _KEYWORD.match(text) or _OF_ROWS.match(text)
+            is_general = is_general or (words.SUMMARY.match(text) if remark.places else None)
             if is_told or (is_general and is_value and not remark.column):
                 heed(remark, column, f"{column} is used as it is")
 

@@ -9,6 +9,7 @@ from spinflux.reading.formats.cells import LOWER, UPPER, is_value
 from spinflux.reading.formats.table import Column, Mask, Table, listed
 from spinflux.reading.roles.columns import SERIES, Choice
 from spinflux.reading.roles.names import INSTRUMENTS, bands_in, letters, meaning
+from spinflux.reading.roles.words import SUMMARY
 
 YES = frozenset(["1", "1.0", "true", "t", "y", "yes"])
 NO = frozenset(["0", "0.0", "false", "f", "n", "no", "="])
@@ -110,18 +111,19 @@ def with_limits(choice: Choice, values: Array) -> tuple[Array, Mask]:
 
 def warn_of_unheeded(table: Table) -> None:
     """No convention says which value of a flag is the good one."""
-    used = {column.name for column in table.columns if column.role}
+    # CDS tables flag X in f_X or n_X.
+    flag_names = {f"{sign}_{c.name}" for c in table.columns if c.role for sign in "fnqu"}
 
     def is_flag(column: Column) -> bool:
-        # CDS tables flag X in f_X or n_X.
-        if _QUALITY.fullmatch(letters(column.name)) or re.sub("^[fnqu]_", "", column.name) in used:
+        if _QUALITY.fullmatch(letters(column.name)) or column.name in flag_names:
             return True
         is_note = column.is_text and not column.meaning.kind
-        return is_note and any(map(_UNMEASURED.search, column.distinct))
+        return is_note and any(_UNMEASURED.search(c) or SUMMARY.match(c) for c in column.distinct)
 
     flags = [c for c in table.columns if not c.role and not table.is_standard and is_flag(c)]
     if varying := [c for c in flags if len(c.distinct) + c.says("").any() > 1]:
-        table.warn(f"every row is used, whatever {listed(varying)} says. Remove the bad ones.")
+        cure = "Remove the bad ones, and any that is an average of the others."
+        table.warn(f"every row is used, whatever {listed(varying)} says. {cure}")
 
 
 def _named_things(column: Column, reads_flux: bool) -> str:

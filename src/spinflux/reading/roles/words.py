@@ -19,6 +19,10 @@ OF_ERRORS = re.compile(r"(?i)\b(error( bar)?s?|uncertaint(y|ies))\b")
 OF_OTHER_THINGS = re.compile(r"(?i)orbit|binary|periastron|ephemer|deriv|dot\b|\bbin")
 WITH_ERRORS = re.compile(r"(?i)\band (their |its )?(err|unc)")
 UPPER_LIMIT = re.compile(r"(?i:upper.?limit)|\bULs?\b")
+SUMMARY = re.compile(  # the whole label of a row that repeats the others
+    r"(?i)\W*(weighted |overall )?(mean|average|avg|median|total|all|combined|sum|stacked|merged)"
+    r"( (of .*|data|values?|obs\w*|spectrum))?\W*$"
+)
 _ORIGIN = re.compile(
     r"(?i)\b(?:(?:T_?0|MJDREF|time zero|origin|day 0|t ?= ?0)\W+(?:is |corresponds to )?"
     r"|(?<!\d )(?:seconds|days) (?:since|after|from) |(?P<count>M?JD) ?- ?(?=\d{5}))"
