@@ -175,7 +175,7 @@ calibration:
     <<: [&wrong {realizations: 20, priors: {rho_qs: 0.6}, sampler: *lighter}, *calibrated]
   propeller_wrong: {<<: [*wrong, *calibrated_propeller]}
   trapping_wrong: {<<: [*wrong, *calibrated_trapping]}
-  ghosh_lamb_wrong: {<<: [{priors: {reversal_factor: 0.4}}, *wrong, *calibrated_dipole]}
+  ghosh_lamb_wrong: {<<: [{priors: {reversal_factor: 0.4}, realizations: 60}, *wrong, *calibrated_dipole]}
 
 # The target `wrong_laws`. Each pulsar is fitted with the allowances and without.
 wrong_laws: {pulsars: 64}
