@@ -81,15 +81,15 @@ def __getattr__(name: str) -> Any:
     return getattr(importlib.import_module("spinflux.models.laws.dipole"), _MOVED[name])
 
 
-def log_product(kind: str, values: Values) -> Value:
-    """One of the three products, but for μ and a constant."""
+def _log_product(values: Values) -> Value:
+    """The product that sets the fastness, but for μ and a constant."""
     named = (name for name in POWERS if name in values)
-    return sum(getattr(POWERS[name], kind) * np.log(values[name]) for name in named)
+    return sum(POWERS[name].moment * np.log(values[name]) for name in named)
 
 
-def _range_of_product(kind: str, priors: Mapping[str, Prior]) -> tuple[float, float]:
+def _range_of_product(priors: Mapping[str, Prior]) -> tuple[float, float]:
     """Where all but a negligible share of its logarithm's prior lies."""
-    ends = [[log_product(kind, {n: end}) for end in prior.bulk] for n, prior in priors.items()]
+    ends = [[_log_product({n: end}) for end in prior.bulk] for n, prior in priors.items()]
     middle, reach = np.mean(ends, axis=1).sum(), np.ptp(ends, axis=1) / 2
     is_flat = np.array([prior.is_flat for prior in priors.values()])
     # The normal ones add in quadrature, and are followed out to 5σ.
@@ -175,11 +175,11 @@ class FixedDipole(FluxFed):
         mu = priors["mu"]
         if mu.kind != "log_uniform" or mu.b < WIDE * mu.a:
             return
-        (low, high), width = _range_of_product("moment", priors), np.log(mu.b / mu.a)
+        (low, high), width = _range_of_product(priors), np.log(mu.b / mu.a)
 
         def moment(share: Value, values: Values) -> Value:
             # The axis is longer than the prior, which slides along it. So μ stays log-uniform.
-            above_floor = low + share * (width + high - low) - log_product("moment", values)
+            above_floor = low + share * (width + high - low) - _log_product(values)
             allowed = (above_floor >= 0) & (above_floor <= width)
             return np.where(allowed, mu.a * np.exp(above_floor), np.nan)
 
