@@ -125,3 +125,10 @@ def test_a_circle_has_no_periastron_to_fit(eccentricity, omega):
     orbit = {"period": 20, "asini": 100, "t90": 58040, "eccentricity": eccentricity}
     source = plan_with(sources={"star": {"data": "spin.csv", "orbit": orbit}}).sources["star"]
     assert source.fits["linear"].priors.get("orbit_omega") == omega
+
+
+def test_a_circle_keeps_its_free_phase_beside_a_periastron_among_the_priors():
+    entry = {"data": "spin.csv", "orbit": {"period": 20, "asini": 100, "eccentricity": 0}}
+    entry["priors"] = {"orbit_t_periastron": 58040}
+    source = plan_with(sources={"star": entry}).sources["star"]
+    assert "orbit_omega" not in source.fits["linear"].priors

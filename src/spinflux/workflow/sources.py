@@ -11,7 +11,7 @@ from spinflux.inference.priors import FREE
 from spinflux.inference.seeds import derive_seed
 from spinflux.models import GROUPS, Model, get_model
 from spinflux.models.terms.calibration import CALIBRATION
-from spinflux.models.terms.orbit import OMEGA, PERIOD, DopplerShift, has_orbit
+from spinflux.models.terms.orbit import OMEGA, PERIASTRON, PERIOD, DopplerShift, has_orbit
 from spinflux.orbit import PREFIX, Orbit
 from spinflux.reading.fetching.content import is_url
 from spinflux.reading.par import Ephemeris, read_par
@@ -143,7 +143,7 @@ def _orbit(entry: Entry, model: Model, keys: Keys) -> tuple[Entry, bool]:
     for name in (name for name in priors if others.get(name, priors[name]) != priors[name]):
         message = f"`priors` also gives this element, as {name}. Keep one of the two."
         raise ConfigError((*keys, name.removeprefix(PREFIX)), message)
-    if orbit.get("eccentricity") == 0 and "t_periastron" not in orbit and OMEGA.name not in others:
+    if orbit.get("eccentricity") == 0 and {OMEGA.name, PERIASTRON.name}.isdisjoint(priors | others):
         priors = {OMEGA.name: 90.0} | priors  # a circle has no periastron, so a .par's T0 is T90
     if PERIOD.name not in others:
         priors = {PERIOD.name: FREE} | priors
