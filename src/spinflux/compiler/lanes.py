@@ -1,13 +1,15 @@
 """Turn recorded arithmetic into LLVM vector instructions, one lane a parameter vector.
 
 LLVM splits the vectors to fit whatever processor it compiles for. exp and log are polynomials,
-good to a few parts in 1e16, because the C library's versions take one number at a time.
+good to about a part in 1e12, because the C library's versions take one number at a time.
 """
 
+import functools
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
 
@@ -23,8 +25,19 @@ _BIAS = 1023
 _TWO_52 = 0x4330000000000000
 _SQRT_HALF = 0x3FE6A09E667F3BCD
 _ONE = _BIAS << _MANTISSA_BITS
-_LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
 _EXP_LIMIT = 700.0
+
+
+def _economized(taylor: Sequence[float], domain: tuple[float, float], degree: int) -> list[float]:
+    """A shorter series that is nearly as good over the domain, and still exact at 0."""
+    rest = np.polynomial.Polynomial(taylor[1:]).convert(domain, np.polynomial.Chebyshev)
+    shorter = rest.truncate(degree).convert(kind=np.polynomial.Polynomial)
+    # Rounded, so that every machine compiles the same numbers.
+    return [taylor[0], *shorter.coef.round(14).tolist()]
+
+
+_EXP = _economized([1 / math.factorial(k) for k in range(16)], (-0.347, 0.347), 8)
+_LOG = _economized([2 / (2 * k + 1) for k in range(12)], (0.0, 0.0295), 5)
 
 
 def _floats(value: Any) -> Any:
@@ -135,14 +148,13 @@ class Emitter:
         return self.subtract(shifted, 2.0**52 + bias)
 
     def _polynomial(self, x: Any, coefficients: Sequence[Any]) -> Any:
-        """Estrin's scheme, whose products do not wait for one another."""
-        terms = list(coefficients)
-        while len(terms) > 1:
-            pairs = zip(terms[::2], terms[1::2], strict=False)
-            odd_one = terms[-1:] if len(terms) % 2 else []
-            terms = [self.add(low, self.multiply(high, x)) for low, high in pairs] + odd_one
-            x = self.multiply(x, x)
-        return terms[0]
+        """Horner's rule on the even and the odd terms, which do not wait for one another."""
+        square = self.multiply(x, x)
+        even, odd = (
+            functools.reduce(lambda total, c: self.add(c, self.multiply(total, square)), part[::-1])
+            for part in (coefficients[::2], coefficients[1::2])
+        )
+        return self.add(even, self.multiply(odd, x))
 
     def exp(self, x: Any) -> Any:
         x = self.where(self.greater(x, _EXP_LIMIT), _EXP_LIMIT, x)
@@ -150,16 +162,15 @@ class Emitter:
         rounder = 1.5 * 2.0**52 + _BIAS
         rounded = self.add(self.multiply(x, 1 / math.log(2)), rounder)
         n = self.subtract(rounded, rounder)
-        r = self.subtract(self.subtract(x, self.multiply(n, _LN2_HIGH)), self.multiply(n, _LN2_LOW))
+        r = self.subtract(x, self.multiply(n, math.log(2)))
         power = self.builder.shl(self.builder.bitcast(rounded, _INTEGERS), _integers(52))
-        series = self._polynomial(r, [1 / math.factorial(k) for k in range(13)])
-        return self.multiply(series, self.builder.bitcast(power, VECTOR))
+        return self.multiply(self._polynomial(r, _EXP), self.builder.bitcast(power, VECTOR))
 
     def log(self, x: Any) -> Any:
         bits = self.builder.add(self.builder.bitcast(x, _INTEGERS), _integers(_ONE - _SQRT_HALF))
         n = self._exponent_field(bits, _BIAS)
         m = self._with_exponent(bits, _SQRT_HALF)  # in [√½, √2)
         z = self.divide(self.subtract(m, 1.0), self.add(m, 1.0))
-        series = self._polynomial(self.multiply(z, z), [2 / (2 * k + 1) for k in range(10)])
+        series = self._polynomial(self.multiply(z, z), _LOG)
         value = self.add(self.multiply(n, math.log(2)), self.multiply(z, series))
         return self.where(self.greater(x, 0.0), value, math.nan)

@@ -132,7 +132,6 @@ def scouted_axes(likelihood: Likelihood, cube: Cube) -> Axes:
     return Axes(
         fine=[cube.axes[one.name] for one in free if one.scout_rank == highest],
         coarse=[cube.axes[one.name] for one in free if 0 < one.scout_rank < highest],
-        vague=sorted({cube.axes[one.name] for one in free if not one.is_of_interest}),
         has_walls=likelihood.filter.has_walls,
         # A long linear fit is cheap, and an orbit's likelihood has a peak at every alias.
         is_climbable=len(likelihood.schedule.time) > LONG_HISTORY

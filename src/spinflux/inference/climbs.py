@@ -22,14 +22,15 @@ from spinflux.arrays import Array
 from spinflux.inference.target import Target
 
 FIRST_DRAWS = 32  # for each climber, which starts from the best of them
-PIECES_PER_DIMENSION = 4
+# Summits are compared over long pieces. The curvature needs many more, so each is cut into slices.
+PIECES_PER_DIMENSION, SLICES = 4, 16
 MOST_STEPS, RECENT, ARRIVED = 50, 3, 0.5  # it has arrived if its recent steps gained less in ln L
 PATIENCE = 15  # it gives up if so many times that gain would still leave it hopeless
 HOPELESS = 12.0  # in ln L, below the best
 BACK = 0.25  # in ln L for each dimension; half of what a posterior draw lies below its peak
 # The steps that are tried: their lengths over the last one's, and Marquardt's damping.
-LENGTHS = np.array([0.25, 1, 4, 16, 0.25, 1, 4, 1])
-DAMPINGS = np.array([0, 0, 0, 0, 0.03, 0.03, 0.03, 1])
+LENGTHS = np.array([0.25, 1, 4, 1])
+DAMPINGS = np.array([0, 0, 0, 0.3])
 NUDGE, NUDGES = 0.05, (2e-4, 2e-2)  # for a slope: in widths of the posterior, and of the prior
 FARTHEST = 7.0
 HOP = (0.7, 1.6)  # in widths of the prior, past its middle
@@ -81,6 +82,12 @@ def _in_cube(scores: Array) -> Array:
     return ndtr(scores.clip(-FARTHEST, FARTHEST))
 
 
+def _precision(curvature: Array) -> Array:
+    """With the prior's. A wall's slope can be so steep that rounding would spoil the rest."""
+    unit = np.eye(curvature.shape[-1])
+    return curvature * (1 + 1e-10 * unit) + unit
+
+
 def _starts(target: Target, axes: Sequence[int], count: int, rng: np.random.Generator) -> Array:
     """So that no broad mode gets them all, each has a slab of its own along those axes, and one
     half of every other."""
@@ -97,27 +104,38 @@ class _Climbers:
     def __init__(self, target: Target, scores: Array, rng: np.random.Generator) -> None:
         self.target, self.scores, self.rng = target, scores, rng
         self.centre, self.length = rng.standard_normal(scores.shape), np.ones(len(scores))
+        self.pieces = PIECES_PER_DIMENSION * target.dimensions
+        self.slices = int(np.clip(target.rows // self.pieces, 1, SLICES))
         self.running = self._running(scores)
         self.curvature = np.zeros((*scores.shape, target.dimensions))
         self.nudge = np.full(scores.shape, 1e-3)
 
     def _running(self, scores: Array) -> Array:
-        """ln L after each piece, along the last axis."""
+        """ln L after each slice, along the last axis."""
         cube = _in_cube(scores.reshape(-1, self.target.dimensions))
-        found = self.target.in_pieces(cube, PIECES_PER_DIMENSION * self.target.dimensions)
+        found = self.target.in_pieces(cube, self.pieces * self.slices)
         return found.reshape(*scores.shape[:-1], -1)
+
+    @property
+    def by_piece(self) -> Array:
+        return self.running[:, self.slices - 1 :: self.slices]
 
     @property
     def height(self) -> Array:
         return self.running[:, -1] - 0.5 * np.sum((self.scores - self.centre) ** 2, axis=1)
 
+    def _gains(self, who: np.ndarray, running: Array) -> Array:
+        """Of each slice. An impossible neighbour gives none."""
+        with np.errstate(invalid="ignore"):
+            gains = np.diff(running - self.running[who, None], prepend=0)
+        return np.where(np.isfinite(gains), gains, 0.0)
+
     def step(self, who: np.ndarray) -> None:
         here, centre, unit = self.scores[who], self.centre[who], np.eye(self.target.dimensions)
         nudge = (self.nudge[who] * self.rng.choice([-1, 1], here.shape))[..., None]
-        with np.errstate(invalid="ignore"):  # an impossible neighbour gives no slope
-            gains = self._running(here[:, None] + nudge * unit) - self.running[who, None]
-            slopes = np.nan_to_num(np.diff(gains, prepend=0) / nudge, posinf=0, neginf=0)
-        self.curvature[who] = curvature = slopes @ slopes.swapaxes(1, 2)
+        slopes = self._gains(who, self._running(here[:, None] + nudge * unit)) / nudge
+        scatter = (slopes - slopes.mean(axis=-1, keepdims=True)).swapaxes(1, 2)
+        self.curvature[who] = curvature = scatter.swapaxes(1, 2) @ scatter
 
         # Far from a peak the slopes overstate the curvature, which a longer step makes up for.
         lengths = self.length[who, None] * LENGTHS
@@ -125,7 +143,15 @@ class _Climbers:
         uphill = (slopes.sum(axis=-1) + centre - here)[:, None, :, None]
         moves = np.linalg.solve(damped / lengths[..., None, None] + unit, uphill)[..., 0]
         moves /= np.maximum(np.abs(moves).max(axis=-1) / np.minimum(lengths, 1), 1)[..., None]
-        running = self._running(tried := here[:, None] + moves)
+        straight = self._running(here[:, None] + moves)
+
+        # A straight step leaves a curved ridge. What the slices gained beyond their slopes says
+        # which way, so each step is tried again with that undone (Transtrum & Sethna 2012).
+        astray = ((self._gains(who, straight) - moves @ slopes) @ scatter)[..., None]
+        off = np.linalg.solve(_precision(curvature)[:, None], astray)[..., 0]
+        off /= np.maximum(np.abs(off).max(axis=-1) / np.abs(moves).max(axis=-1), 1)[..., None]
+        running = np.hstack([straight, self._running(here[:, None] + moves - off)])
+        tried, lengths = here[:, None] + np.hstack([moves, moves - off]), np.tile(lengths, 2)
         heights = running[..., -1] - 0.5 * np.sum((tried - centre[:, None]) ** 2, axis=-1)
 
         best = np.arange(len(who)), heights.argmax(axis=1)
@@ -154,14 +180,12 @@ def _ascend(
             gain, now = heights[-1] - heights[-1 - RECENT], climbers.running[:, -1]
             has_hope = now + PATIENCE * gain > now.max(initial=best) - HOPELESS
             if camp is not None:
-                has_hope &= np.isinf(gain) | ~_is_back(climbers.running, camp, target.dimensions)
+                has_hope &= np.isinf(gain) | ~_is_back(climbers.by_piece, camp, target.dimensions)
         if not (is_climbing := (gain > ARRIVED) & has_hope).any():
             break
         climbers.step(np.flatnonzero(is_climbing))
-    # A wall's slope can be so steep that rounding would spoil the rest.
-    precision = climbers.curvature * (1 + 1e-10 * (unit := np.eye(target.dimensions))) + unit
-    possible = np.isfinite(climbers.running[:, -1])
-    return Summits(climbers.scores[possible], climbers.running[possible], precision[possible])
+    precision, possible = _precision(climbers.curvature), np.isfinite(climbers.running[:, -1])
+    return Summits(climbers.scores[possible], climbers.by_piece[possible], precision[possible])
 
 
 def _hops(summit: Array, rng: np.random.Generator) -> Array:

@@ -6,6 +6,7 @@ draws after each round. A draw is weighed against the mixture that it came from,
 evidence and its error.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -19,7 +20,8 @@ from spinflux.inference.samples import Progress, WeightedSamples, normalized, re
 from spinflux.inference.settings import SamplerSettings
 from spinflux.inference.target import Target
 
-COMPONENTS = 15  # for each exploration, or two for each dimension if that is fewer
+MOMENTS = 1000  # of all of an exploration's components; they are at most two for each dimension
+FEWEST_COMPONENTS = 4
 DRAWS_PER_DIMENSION = 300  # in a round, at least; fewer cannot train that many components
 FULL_BATCH_ROWS = 1000  # a longer history has rounds down to half that size
 ITERATIONS = 8
@@ -68,14 +70,16 @@ def _joined(batches: list[_Draws]) -> _Draws:
 
 
 def _first_mixtures(
-    explorations: Sequence[Exploration], stretched: Sequence[int], rng: np.random.Generator
+    explorations: Sequence[Exploration], rng: np.random.Generator
 ) -> tuple[list[Mixture], Frame]:
     sketches = [_thinned(one.cube, one.weight, rng) for one in explorations]
     cube, weight = (np.concatenate(column) for column in zip(*sketches, strict=True))
-    frame = Frame(cube, weight / weight.sum(), stretched)
-    mixtures = []
+    frame = Frame(cube, weight / weight.sum())
+    mixtures, dimensions = [], cube.shape[1]
+    count = max(MOMENTS // math.comb(dimensions + 2, 2), FEWEST_COMPONENTS)
+    count = min(count, 2 * dimensions + 1)
     for cube, weight in sketches:
-        points, count = frame.from_cube(cube), min(2 * cube.shape[1] + 1, COMPONENTS)
+        points = frame.from_cube(cube)
         mixtures.append(improve(seed_mixture(points, weight, count, rng), points, weight, 20))
     return mixtures, frame
 
@@ -107,7 +111,7 @@ def _tamed(draws: _Draws) -> Array:
 
 def _refitted(proposal: _Proposal, draws: _Draws, rng: np.random.Generator) -> _Proposal:
     cube, weight = _thinned(draws.cube, _tamed(draws), rng)
-    frame, earlier = Frame(cube, weight, proposal.frame.stretched), proposal.frame.from_cube(cube)
+    frame, earlier = Frame(cube, weight), proposal.frame.from_cube(cube)
     mixture = improve(proposal.mixture, frame.from_cube(cube), weight, ITERATIONS, earlier)
     return _Proposal(frame, mixture)
 
@@ -143,14 +147,12 @@ def _best_run(history: Sequence[_Draws]) -> tuple[int, float]:
     return -1 - int(np.argmax(sizes)), max(sizes)
 
 
-def filled_in(
-    target: Target, exploration: Exploration, stretched: Sequence[int], rng: np.random.Generator
-) -> Exploration:
+def filled_in(target: Target, exploration: Exploration, rng: np.random.Generator) -> Exploration:
     """Short walks in many dimensions cover only a part of each mode that they find. A few rounds
     spread the sketch over the rest, so that explorations differ only in their modes."""
     if (rounds := target.dimensions // DIMENSIONS_PER_FILLING) < 2:
         return exploration
-    (mixture,), frame = _first_mixtures([exploration], stretched, rng)
+    (mixture,), frame = _first_mixtures([exploration], rng)
     proposal, count = _Proposal(frame, mixture), FILLING_PER_DIMENSION * target.dimensions
     history = [_draw(target, proposal, count, rng)]
     for _ in range(rounds - 1):
@@ -168,12 +170,11 @@ def refine(
     target: Target,
     explorations: Sequence[Exploration],
     settings: SamplerSettings,
-    stretched: Sequence[int],
     rng: np.random.Generator,
     progress: Progress,
 ) -> tuple[WeightedSamples, Array]:
     """Return the samples, and which explorations had seen each of some draws from them."""
-    firsts, frame = _first_mixtures(explorations, stretched, rng)
+    firsts, frame = _first_mixtures(explorations, rng)
     proposal = _Proposal(frame, pooled(firsts))
     batch = max(settings.effective_samples // 2, DRAWS_PER_DIMENSION * target.dimensions)
     batch = int(batch * np.clip(FULL_BATCH_ROWS / target.rows, 0.5, 1))  # to stop sooner

@@ -13,6 +13,8 @@ TAILS = ((1.0, 0.8), (1.6, 0.2))
 # They pull a thinly populated component towards the typical shape. Their number is this times the
 # square of that of its moments: 3 in seven dimensions, and 50 in sixteen.
 PSEUDO_SAMPLES = 0.002
+PSEUDO_WIDTHS = 3.0  # the same for its widths
+THINNEST = 0.01  # of the typical width
 
 _pairs = functools.cache(np.triu_indices)
 
@@ -80,6 +82,17 @@ def seed_mixture(points: Array, weight: Array, count: int, rng: np.random.Genera
     return Mixture(np.full(count, 1 / count), centres, np.tile(np.eye(dimensions), (count, 1, 1)))
 
 
+def _steadied(cov: Array, share: Array, effective: float, pseudo: float) -> Array:
+    """Each is pulled towards the typical correlations, but keeps its own widths, which need few
+    samples. Otherwise a thin arm of the posterior would be as wide as the rest."""
+    typical = np.tensordot(share, cov, 1) + 1e-8 * np.eye(cov.shape[1])
+    samples = effective * share[:, None]
+    ratios = np.maximum(np.einsum("kii->ki", cov) / typical.diagonal(), THINNEST**2)
+    widths = np.sqrt(ratios ** (samples / (samples + PSEUDO_WIDTHS)))
+    trust = (samples / (samples + pseudo))[:, None]
+    return trust * cov + (1 - trust) * typical * widths[:, :, None] * widths[:, None]
+
+
 def improve(
     mixture: Mixture, points: Array, weight: Array, iterations: int, earlier: Array | None = None
 ) -> Mixture:
@@ -96,7 +109,5 @@ def improve(
         mean = moments[:, 1 : 1 + dimensions]
         cov = np.empty((len(share), dimensions, dimensions))
         cov[:, i, j] = cov[:, j, i] = moments[:, 1 + dimensions :] - mean[:, i] * mean[:, j]
-        typical = np.tensordot(share, cov, 1) + 1e-8 * np.eye(dimensions)
-        trust = (share * effective / (share * effective + pseudo))[:, None, None]
-        mixture = Mixture(share, mean, trust * cov + (1 - trust) * typical)
+        mixture = Mixture(share, mean, _steadied(cov, share, effective, pseudo))
     return mixture

@@ -114,7 +114,7 @@ def _weighed(
     samples, refined = explorations[-1].own, False
     seen: Array = np.ones((len(explorations), 1))
     if target.calls < settings.max_calls:
-        better, seen = refine(target, explorations, settings, axes.vague, rng, progress)
+        better, seen = refine(target, explorations, settings, rng, progress)
         refined = better.effective_size >= min(FEWEST_EFFECTIVE, samples.effective_size)
         samples = better if refined else samples
     # Each exploration alone would have given the evidence of what it had seen.
@@ -182,7 +182,7 @@ def sample_posterior(
             found = explore_by_climbing(target, live_points, scouted, work.run.rng)
         found = found or explore(target, work.run, settings, scouted, save, report)
         if found.is_nested and target.calls < settings.max_calls:
-            found = filled_in(target, found, scouted.vague, work.run.rng)
+            found = filled_in(target, found, work.run.rng)
         work.explorations.append(found)
         work.run = None
         if number == 0 and target.calls < settings.max_calls:

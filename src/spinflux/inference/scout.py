@@ -25,7 +25,6 @@ class Axes(NamedTuple):
     # Those along which a mode may hide.
     fine: Sequence[int] = ()  # cut into more slabs the more live points there are
     coarse: Sequence[int] = ()
-    vague: Sequence[int] = ()  # those along which it may be a plateau, or the prior itself
     has_walls: bool = False  # the exact likelihood plunges too, so a cliff is no sign of a fault
     is_climbable: bool = False  # the history is long, and its likelihood has few peaks
 
