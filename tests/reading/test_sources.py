@@ -254,7 +254,7 @@ def test_a_distance_alone_sets_no_field_from_a_pulsed_flux(in_kev):
 
 def test_an_interval_may_not_lose_a_light_curve(files, tmp_path):
     early = write(tmp_path / "early", "mjd,rate,error", 58000.2 + np.arange(9), [40] * 9, [1] * 9)
-    with pytest.raises(spinflux.InputError, match="early: none of it is in interval 2"):
+    with pytest.raises(spinflux.InputError, match="interval 2: it holds none of early"):
         assembled(spin=files["spin"], flux=[early, files["flux"]], split_at=[58050])
 
 

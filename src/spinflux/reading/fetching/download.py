@@ -4,10 +4,9 @@ import http.client
 import io
 import re
 import time
-import urllib.error
-import urllib.parse
-import urllib.request
 import zipfile
+from urllib import parse, request
+from urllib.error import HTTPError
 
 from spinflux.errors import InputError
 from spinflux.reading.fetching.content import BLOCK, GZIP, ZIP, as_ascii, kind_of, limited, unzipped
@@ -32,50 +31,40 @@ def download(url: str) -> bytes:
 
 
 def fetch(url: str) -> bytes:
-    content, is_framed = _request(url)
-    # Without a stated length, a broken connection looks like the end of the file.
-    if not is_framed and not _is_whole(content, _request(url)[0]):
-        raise _failure(url, "it seems cut off, and the server states no length")
-    return content
-
-
-def _failure(url: str, reason: object) -> InputError:
-    return InputError(
-        f"{url}: could not be fetched ({reason}). Check the address and try again, or download "
-        "the file and give its path."
-    )
-
-
-def _opened(url: str) -> http.client.HTTPResponse:
-    parts = urllib.parse.urlsplit(url)
-    path, query = (urllib.parse.quote(part, safe="%/:=&?~+!$,;'@()*[]") for part in parts[2:4])
-    quoted = parts._replace(path=path, query=query).geturl()
-    for wait in WAITS:
-        try:
-            return urllib.request.urlopen(quoted, timeout=TIMEOUT)
-        except urllib.error.HTTPError as error:
-            if error.code not in (429, 503):
-                raise
-        time.sleep(wait)
-    return urllib.request.urlopen(quoted, timeout=TIMEOUT)
-
-
-def _request(url: str) -> tuple[bytes, bool]:
-    """The body, and whether the server has marked its end."""
     try:
-        with _opened(url) as reply:
-            if reply.status not in (200, 203):  # 202 is not ready yet, and 206 only a part
-                raise _failure(url, f"the server answered {reply.status} {reply.reason}")
-            stated, chunked = getattr(reply, "length", None), getattr(reply, "chunked", False)
-            content = limited(reply, url, stated or 0)
+        content, is_framed = _request(url, WAITS)
+        # Without a stated length, a broken connection looks like the end of the file.
+        if is_framed or _is_whole(content, _request(url, WAITS)[0]):
+            return content
+        raise OSError("it seems cut off, and the server states no length")
     except InputError:
         raise
-    except http.client.IncompleteRead as error:
-        raise _failure(url, "it was cut off") from error
     except (OSError, ValueError, http.client.HTTPException) as error:
-        raise _failure(url, getattr(error, "reason", None) or error) from error
-    if len(content) < (stated or 0):
-        raise _failure(url, f"it was cut off after {len(content)} of {stated} bytes")
+        is_cut = isinstance(error, http.client.IncompleteRead)
+        reason = "it was cut off" if is_cut else getattr(error, "reason", None) or error
+        raise InputError(
+            f"{url}: could not be fetched ({reason}). Check the address and try again, or download "
+            "the file and give its path."
+        ) from error
+
+
+def _request(url: str, waits: tuple[float, ...]) -> tuple[bytes, bool]:
+    """The body, and whether the server has marked its end."""
+    parts = parse.urlsplit(url)
+    path, query = (parse.quote(part, safe="%/:=&?~+!$,;'@()*[]") for part in parts[2:4])
+    try:
+        reply = request.urlopen(parts._replace(path=path, query=query).geturl(), timeout=TIMEOUT)
+    except HTTPError as error:
+        if error.code not in (429, 503) or not waits:
+            raise
+        time.sleep(waits[0])
+        return _request(url, waits[1:])
+    with reply:
+        if reply.status not in (200, 203):  # 202 is not ready yet, and 206 only a part
+            raise OSError(f"the server answered {reply.status} {reply.reason}")
+        stated, chunked = getattr(reply, "length", None), getattr(reply, "chunked", False)
+        if len(content := limited(reply, url, stated or 0)) < (stated or 0):
+            raise OSError(f"it was cut off after {len(content)} of {stated} bytes")
     return content, stated is not None or chunked
 
 
@@ -99,14 +88,10 @@ def _not_data(content: bytes) -> str:
         return ""
     if _PAGE.search(start[:2000]) or _PAGE.search(end):
         return "an HTML or XML page"
-    if re.match(rb'(\[\s*)?\{\s*"', start):
+    if kind == "json" or re.match(rb'(\[\s*)?\{\s*"', start):
         return "a JSON message"
-    if sum(map(_is_row, start.splitlines())) < 2:
+    rows = (line for line in start.splitlines() if len(_NUMBER.findall(line)) >= 2)
+    # Beside words, it takes the many digits of a time and a measurement.
+    if sum(bool(re.match(rb"(\D*+\d){8}|(?!.*[A-Za-z]{3})", row)) for row in rows) < 2:
         return f"the text {' '.join(start[:60].decode(errors='replace').split())!r}"
     return ""
-
-
-def _is_row(line: bytes) -> bool:
-    """Beside words, it takes the many digits of a time and a measurement."""
-    digits = len(line) - len(line.translate(None, b"0123456789"))
-    return len(_NUMBER.findall(line)) >= 2 and (digits >= 8 or not re.search(b"[A-Za-z]{3}", line))

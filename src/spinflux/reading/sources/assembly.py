@@ -16,7 +16,7 @@ from spinflux.reading.formats.table import Options
 from spinflux.reading.sources import doppler, selection
 from spinflux.reading.sources.luminosity import with_luminosity, with_propeller
 from spinflux.reading.sources.settings import SourceFile, SourceSettings
-from spinflux.star import KILOPARSEC
+from spinflux.star import DAY, KILOPARSEC
 
 NEAREST, PARSEC = 100, KILOPARSEC / 1000  # pc; cm
 
@@ -32,58 +32,19 @@ def _read(own: SourceFile, series: list[str], copies: Mapping[str, Any]) -> Obse
     return interpret(stored, own.file, series, **options)
 
 
-def _wanted(settings: SourceSettings) -> list[tuple[SourceFile, list[str]]]:
-    """Each file with the series that it gives, the spin's first."""
-    spin, flux = ([(own, [name]) for own in getattr(settings, name)] for name in ("spin", "flux"))
-    rest = ["spin"] * (not spin) + ["flux"] * (not flux)
-    return [*spin, *([(settings.data, rest)] if settings.data else []), *flux]
-
-
-def _joined(parts: Sequence[Observations]) -> Observations:
-    for part in parts[1:]:
-        if part.dated != parts[0].dated:
-            raise InputError(
-                f"Only one of {parts[0].name} and {part.name} has dates, so their times cannot be "
-                "compared. Give both as MJD."
-            )
-    instruments = [(p.instruments or [Instrument(p.name, p.flux_unit)])[0] for p in parts]
+def _joined(parts: Sequence[Observations], **details: Any) -> Observations:
+    for part in (part for part in parts if part.dated != parts[0].dated):
+        raise InputError(
+            f"Only one of {parts[0].name} and {part.name} has dates, so their times cannot be "
+            "compared. Give both as MJD."
+        )
     return selection.merged(
         [replace(part, instrument=np.full(len(part), k)) for k, part in enumerate(parts)],
-        instruments=tuple(instruments),
+        instruments=tuple((p.instruments or [Instrument(p.name, p.flux_unit)])[0] for p in parts),
         notes=tuple(note for part in parts for note in part.notes),
         checksums={path: digest for part in parts for path, digest in part.checksums.items()},
+        **details,
     )
-
-
-def _require_each_file(data: Observations, settings: SourceSettings) -> Observations:
-    """Which file is a series' first decides what its parameters and its conversion mean."""
-    light_curves = data.by_instrument("flux")
-    present = set(data.column("instrument").tolist())
-    for k, (own, series) in enumerate(_wanted(settings)):
-        if k not in present and len(getattr(settings, series[0])) > 1:
-            raise InputError(f"{own.file}: none of it is in the times that are fitted. Remove it.")
-    return replace(data, flux_unit=light_curves[0][0].flux_unit) if light_curves else data
-
-
-def _require_same_files(part: Observations, whole: Observations, what: str) -> None:
-    for series in (series for series in SERIES if part.has(series).any()):
-        kept = [instrument for instrument, _ in part.by_instrument(series)]
-        for instrument, _ in whole.by_instrument(series):
-            if instrument not in kept:
-                raise InputError(
-                    f"{instrument.name}: none of it is in {what}. Move `split_at`, or make that "
-                    "interval a source of its own with `ranges`."
-                )
-
-
-def _check(data: Observations, what: str) -> None:
-    data.require_enough(what)
-    spin, light = (selection.clock(data)[has] for has in (data.has_period, data.has_flux))
-    if len(spin) and len(light) and (spin[-1] < light[0] or light[-1] < spin[0]):
-        raise InputError(
-            f"{what}: the spin ({spin[0]:.10g} to {spin[-1]:.10g}) and the flux ({light[0]:.10g} "
-            f"to {light[-1]:.10g}) do not overlap in time. Check the time units, or fit one alone."
-        )
 
 
 def _slips(data: Observations, settings: SourceSettings) -> Iterator[Note]:
@@ -100,13 +61,24 @@ def assemble(
     name: str, settings: SourceSettings, copies: Mapping[str, Any] | None = None
 ) -> tuple[Observations, list[list[Any]]]:
     """Return the observations and the suspect measurements. `copies` stand in for their files."""
-    wanted = _wanted(settings)
+    spin, flux = ([(own, [key]) for own in getattr(settings, key)] for key in ("spin", "flux"))
+    rest = ["spin"] * (not spin) + ["flux"] * (not flux)
+    wanted = [*spin, *([(settings.data, rest)] if settings.data else []), *flux]
     parts = [
         doppler.as_fitted(_read(own, series, copies or {}), own, settings) for own, series in wanted
     ]
-    data = replace(_joined(parts), name=name, spin_period=settings.spin_period)
-    data = selection.segmented(selection.within(data, settings.ranges), settings.segments)
-    data, suspects = selection.screened(_require_each_file(data, settings), settings.mask)
+    unit = DAY if parts[0].dated else 1.0
+    segments = tuple(sorted((start * unit, stop * unit) for start, stop in settings.segments))
+    data = _joined(parts, name=name, spin_period=settings.spin_period, segments=segments)
+    for key in ("ranges", "segments"):
+        data = selection.within(data, key, getattr(settings, key))
+    # Which file is a series' first decides what its parameters and its conversion mean.
+    for k, (own, series) in enumerate(wanted):
+        if k not in data.column("instrument") and len(getattr(settings, series[0])) > 1:
+            raise InputError(f"{own.file}: none of it is in the times that are fitted. Remove it.")
+    for first, _ in data.by_instrument("flux")[:1]:
+        data = replace(data, flux_unit=first.flux_unit)
+    data, suspects = selection.screened(data, settings.mask)
     if settings.bin_flux:
         data = selection.binned(data, settings.bin_flux)
     data = with_luminosity(data, settings, [own for own, _ in wanted])
@@ -114,10 +86,25 @@ def assemble(
     return doppler.with_orbit_status(data, parts, settings), suspects
 
 
+def _check(part: Observations, whole: Observations, what: str) -> None:
+    part.require_enough(what)
+    spin, light = (selection.clock(part)[part.has(series)] for series in SERIES)
+    if len(spin) and len(light) and (spin[-1] < light[0] or light[-1] < spin[0]):
+        raise InputError(
+            f"{what}: the spin ({selection.span(spin)}) and the flux ({selection.span(light)}) do "
+            "not overlap in time. Check the time units, or fit one alone."
+        )
+    for series in SERIES:
+        kept, given = ([own for own, _ in data.by_instrument(series)] for data in (part, whole))
+        for lost in (own for own in given if kept and own not in kept):
+            raise InputError(
+                f"{what}: it holds none of {lost.name}. Move `split_at`, or make that interval a "
+                "source of its own with `ranges`."
+            )
+
+
 def check_fittable(data: Observations, split_at: Sequence[float]) -> None:
     files = " and ".join(data.checksums)
-    _check(data, files)
+    _check(data, data, files)
     for number in range(1, len(split_at) + 2) if split_at else ():
-        part = selection.interval(data, split_at, number)
-        _check(part, f"{files}, interval {number}")
-        _require_same_files(part, data, f"interval {number}")
+        _check(selection.interval(data, split_at, number), data, f"{files}, interval {number}")

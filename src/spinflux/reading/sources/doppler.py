@@ -18,31 +18,21 @@ from spinflux.reading.sources.settings import SourceFile, SourceSettings
 MATTERS = 0.3  # of the timings' errors
 
 
-def _without_orbit_notes(data: Observations) -> Observations:
-    kept = (note for note in data.notes if note.kind not in (ORBIT_CORRECTED, ORBIT_LEFT_IN))
-    return replace(data, notes=tuple(kept))
-
-
-def _is_corrected(data: Observations, own: SourceFile, settings: SourceSettings) -> bool | None:
-    """The source's keys speak only for a file of which nothing else is said."""
-    if {data.orbit_corrected, own.orbit_corrected} == {True, False}:
-        raise InputError(
-            f"{own.file}: its header contradicts its `orbit_corrected` in the config. Remove that."
-        )
-    implied = True if settings.orbit_removed else None
-    said = (data.orbit_corrected, own.orbit_corrected, settings.orbit_corrected, implied)
-    return next((word for word in said if word is not None), None)
-
-
 def as_fitted(data: Observations, own: SourceFile, settings: SourceSettings) -> Observations:
     """One file, with all that is known of its orbit, which is put back if it is to be refitted."""
     if not data.has_period.any():
         return data
-    is_told = data.orbit_corrected is not None
-    data = replace(data, orbit_corrected=_is_corrected(data, own, settings))
+    if {data.orbit_corrected, own.orbit_corrected} == {True, False}:
+        raise InputError(
+            f"{own.file}: its header contradicts its `orbit_corrected` in the config. Remove that."
+        )
+    if data.orbit_corrected is None:  # the source's keys speak only if nothing else does
+        said = (own.orbit_corrected, settings.orbit_corrected, bool(settings.orbit_removed) or None)
+        data = replace(data, orbit_corrected=next((one for one in said if one is not None), None))
+        if data.orbit_corrected is False:
+            data = data.noting(Note(ORBIT_LEFT_IN, "", f"{ORBIT_RAW} Give it under `orbit`."))
     if data.orbit_corrected is False:
-        note = Note(ORBIT_LEFT_IN, "", f"{ORBIT_RAW} Give it under `orbit`.")
-        return data if is_told or settings.orbit_fitted else data.noting(note)
+        return data
     data = replace(data, orbit=Orbit(settings.orbit_removed) or data.orbit)
     return _restored(data) if settings.orbit_refitted else data
 
@@ -58,15 +48,13 @@ def _restored(data: Observations) -> Observations:
     factor = terms.respond("period", orbit.parameters, conditions(data)).factor
     listed = ", ".join(f"{name} {value:.10g}" for name, value in orbit.items())
     data = replace(data, period=data.period / factor, orbit_corrected=False)
-    return _without_orbit_notes(data).noting(f"{data.name}: its orbit is put back ({listed}).")
+    return data.noting(f"{data.name}: its orbit is put back ({listed}).")
 
 
 def _keys_that_matter(data: Observations, settings: SourceSettings) -> Iterator[str]:
     """Those of a .par that we do not model."""
-    if not data.has_period.any():
-        return
-    precision = np.median((data.period_err / data.period)[data.has_period])
-    for path, epoch, key, size, power in settings.orbit_unmodelled:
+    for path, epoch, key, size, power in settings.orbit_unmodelled if data.has_period.any() else ():
+        precision = np.median((data.period_err / data.period)[data.has_period])
         shift = size * np.abs(data.mjd[data.has_period] - epoch).max() ** power
         if shift > MATTERS * precision:
             yield warning(
@@ -97,15 +85,13 @@ def with_orbit_status(
     data = replace(data, orbit_corrected=next(iter(told), None), orbit=orbit)
     data = data.noting(*settings.orbit_notes, *_keys_that_matter(data, settings))
     if settings.orbit_fitted:
-        return _without_orbit_notes(data)
-    warnings = [
-        warning(
-            "",
+        kept = (note for note in data.notes if note.kind not in (ORBIT_CORRECTED, ORBIT_LEFT_IN))
+        return replace(data, notes=tuple(kept))
+    for part in (part for part in spins if part.orbit_corrected is None and data.dated):
+        text = (
             f"{part.name if spins[1:] else 'the file'} does not say whether the spin is "
             "corrected for the orbit. If it is not, the Doppler shift will pass for torque. "
-            "Check, and set `orbit_corrected` or `orbit`.",
+            "Check, and set `orbit_corrected` or `orbit`."
         )
-        for part in spins
-        if part.orbit_corrected is None and data.dated
-    ]
-    return data.noting(*warnings)
+        data = data.noting(warning("", text))
+    return data

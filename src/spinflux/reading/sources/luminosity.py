@@ -27,17 +27,17 @@ def _check_conversion(conversion: float | None, instrument: Instrument) -> None:
 
 
 def _stated(settings: SourceSettings, first: SourceFile) -> dict[str, float]:
-    stated = {"distance": settings.distance, "distance_err": settings.distance_err}
-    for key in ("conversion", "conversion_err"):
-        own, shared = getattr(first, key), getattr(settings, key)
+    stated = {}
+    for key in ("distance", "distance_err", "conversion", "conversion_err"):
+        own, shared = getattr(first, key, None), getattr(settings, key)
         if own is not None and shared is not None:
             raise InputError(f"{first.file}: `{key}` is given for it and for the source. Keep one.")
-        stated[key] = shared if own is None else own
-    found = {name: value for name, value in stated.items() if value is not None}
+        if own is not None or shared is not None:
+            stated[key] = shared if own is None else own
     for name in ("distance", "conversion"):
-        if found.get(f"{name}_err", 0.0) >= found.get(name, np.inf):
+        if stated.get(f"{name}_err", 0.0) >= stated.get(name, np.inf):
             raise InputError(f"`{name}_err` is as large as `{name}`. Give it in the same unit.")
-    return found
+    return stated
 
 
 def _conversion_share(conversion: float, error: float | None) -> float:
@@ -81,12 +81,9 @@ def with_luminosity(
         asked = settings.distance or settings.conversion or files[lights[0]].conversion
         note = warning("", f"without `{missing[0]}` there is no luminosity and no eta.")
         return data.noting(note) if asked and not settings.calibrated_by_priors else data
-    distance, conversion = stated["distance"], stated["conversion"]
-    spread = np.hypot(
-        2 * stated.get("distance_err", 0.0) / distance,
-        stated.get("conversion_err", 0.0) / conversion,
-    )
-    factor = 4 * np.pi * distance**2 * conversion
+    factor = 4 * np.pi * stated["distance"] ** 2 * stated["conversion"]
+    share = {key: stated.get(f"{key}_err", 0.0) / stated[key] for key in ("distance", "conversion")}
+    spread = np.hypot(2 * share["distance"], share["conversion"])
     return replace(data, luminosity_factor=factor, luminosity_factor_err=float(spread))
 
 
