@@ -96,7 +96,7 @@ HINTS = [
     (table("MJD,P", MJD, P), 1, {}, {"period_err": E / 10}),
     (table("MJD,rate", MJD, P), 1, {}, {"flux_err": P / 10}),
     (table("MJD,P", MJD, P), 2, {}, {"period": P}),
-    (table("MJD,rate,err", MJD, P, E * np.nan), 0, {}, {"flux_err": P / 10}),
+    (table("MJD,rate,err", MJD, P, E * np.nan), 1, {}, {"flux_err": P / 10}),
     (table("MJD,P,P_lo,P_hi", MJD, P, E / 2, 1.5 * E), 0, {}, SPIN),
     (table("MJD,P,P_lo,P_hi", MJD, P, P - Z90 * E, P + Z90 * E), 0, {}, SPIN),
     (table("MJD,P,lower,upper", MJD, P, P - E, P + E), 1, {}, SPIN),

@@ -165,7 +165,7 @@ REFUSED = {
     rows("MJD,P,err,freq", "150,1,0.0048"): "not the inverse",
     rows("MJD,soft rate,err,hard rate,err", "1,1,2,1"): "several columns.*flux: soft rate",
     rows("MJD,flux,err_lo,err_hi", *["5,4,6"] * 3): "ends of an interval",
-    rows("MJD,flux,err_lo,err_hi", "5,-99,-99"): "has no error",
+    rows("MJD,flux,err_lo,err_hi", "5,-99,-99"): "is missing",
     rows("MJD,flux,err_lo,err_hi", "-1,-1,-1"): "both errors are negative",
     rows("MJD,Period (d),err,Pspin,err", "150,1,208,1"): "several columns could be the period",
     rows("MJD,flux", "1.2±0.05e-9"): r"as in 1.2 ± 0.1 or \(",

@@ -190,6 +190,9 @@ def test_a_threshold_in_a_comment_is_no_mark_of_limits(read):
         LIGHT.replace("MJD", "MJD (bin end)"),
         LIGHT.replace("err\n", "err\n[end of bin],[ct/s],[ct/s]\n"),
         f"# Times mark the bin start\n{LIGHT}",
+        LIGHT.replace("MJD", "MJD [end of orbit]"),
+        LIGHT.replace("MJD", "MJD (orbit start)"),
+        f"# Times mark the end of each orbit\n{LIGHT}",
     ],
 )
 def test_a_bins_edge_is_not_taken_for_its_middle_in_silence(read, text):
@@ -204,10 +207,31 @@ def test_a_bins_edge_is_not_taken_for_its_middle_in_silence(read, text):
         (f"{LIGHT}# Mean:\n58702,3.3,0.1\n", "says 'Mean:'"),
         (f"# The last row is the mean\n{LIGHT}", "says 'The last row"),
         (f"{LIGHT}58700.5-58703.5,3.3,0.1\n", "line 4 spans all"),
+        (f"{LIGHT}58702,3.3,0.14\n", "line 4 is out of order"),
+        ("MJD,P,err\n58709,5.1,0.1\n58704,5.2,0.01\n58700,5.4,0.1\n58704,5.2,0.01\n", "an average"),
     ],
 )
 def test_a_row_of_averages_with_its_own_time(read, text, said):
     assert said in warnings_of(read(text))
+
+
+def test_a_late_row_that_is_no_mean_is_quiet(read):
+    assert not warnings_of(read(f"{LIGHT}58702,3.9,0.2\n"))
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "sigmas", "warned"),
+    [
+        ("rate", [3, 40], [15, 200], True),
+        ("P", [208.1, 208.2, 208.3], [9, 12, 7], True),
+        ("Lx", [3e36, 4e36], [15, 20], True),
+        ("rate", [3, 4, 0.1], [0.3, 0.3, 0.3], False),
+        ("P", [208.1, 208.2, 208.3], [0.02, 0.02, 0.3], False),
+    ],
+)
+def test_a_sigma_that_is_a_significance(read, name, values, sigmas, warned):
+    rows = "".join(map("5870{},{},{}\n".format, range(9), values, sigmas))
+    assert ("significance" in warnings_of(read(f"MJD,{name},sigma\n{rows}"))) == warned
 
 
 def test_rows_that_are_all_averages_are_quiet(read):

@@ -42,7 +42,7 @@ def in_tdb(times: Times, has_spin: bool) -> Times:
     for remark in () if named else table.remarks:
         is_about = remark.column is column or _OF_TIMES.match(remark.text)
         if is_about and (named := _NAMED.search(remark.text)):
-            remark.settle("applied, as the time scale")
+            remark.outcomes.append("applied, as the time scale")
             break
     scale = str(named[1] if named else table.keyword("TIMESYS", "")).strip().upper()
     if scale in (*_BEHIND, *_CIVIL, "TCB"):

@@ -10,7 +10,7 @@ import numpy as np
 from spinflux.arrays import Array
 from spinflux.errors import InputError
 from spinflux.reading.epochs import clocks
-from spinflux.reading.epochs.clocks import JD, MJD, Clock, clock_of
+from spinflux.reading.epochs.clocks import FIRST_MJD, JD, MJD, Clock, clock_of, last_mjd
 from spinflux.reading.formats.cells import CLOCK, DAY_AND_MONTH, MISSING, RANGE, is_date
 from spinflux.reading.formats.table import Column
 from spinflux.star import DAY
@@ -104,7 +104,7 @@ def _clock(column: Column, values: Array, written: str, given_unit: str) -> Cloc
     table, own, given = column.table, clock_of(written), clock_of(given_unit)
     for remark in table.remarks if own and own.name == "TJD" else ():
         if defined := re.search(r"TJD ?= ?(M?JD ?- ?[\d.]+\d)", remark.text):  # in its own way
-            own, remark.outcome = clock_of(defined[1]), "applied, as the origin of the times"
+            own, remark.outcomes = clock_of(defined[1]), ["applied, as the origin of the times"]
     # A source's `units` reach all its files, and must not shrink the dates of one.
     if given and given.zero is None and own and own.fits(values):
         table.note(f"{column} holds dates, so `units.time` is not used.")
@@ -134,9 +134,8 @@ def _check_dates(column: Column, time: Array, unit: str) -> None:
     full, short = ("mjd", "JD-2450000") if unit == "JD" else ("jd", "MJD-50000")  # 0.5 d apart
     cure = "Correct it, or give its unit, as in "
     cure += f"`units: {{time: {full}}}` or `units: {{time: {short}}}`."
-    column.require(~(time > clocks.last_mjd() * DAY), f"{{}} ({unit}) lies in the future. {cure}")
-    early = f"{{}} is no {unit} of an X-ray observation. {cure}"
-    column.require(~(time < clocks.FIRST_MJD * DAY), early)
+    doubt = f"{{}} is no {unit} of an X-ray observation, being before 1960 or in the future."
+    column.require(~((time < FIRST_MJD * DAY) | (time > last_mjd() * DAY)), f"{doubt} {cure}")
     doubt = "the TJD {} may count from MJD 40000 or 50000. Say which, as in"
     is_certain = ~(time < FIRST_CERTAIN_TJD * DAY) | (unit != "TJD")
     column.require(is_certain, f"{doubt} `units: {{time: MJD-50000}}`.")
@@ -166,13 +165,11 @@ def _times(column: Column, given: str, lent: str) -> Times:
 
 def attempt(column: Column, given: str = "") -> Times | None:
     """It leaves no note."""
-    notes = list(column.table.notes)
-    try:
-        return _times(column, given, "")
-    except InputError:
-        return None
-    finally:
-        column.table.notes = notes
+    notes, times = list(column.table.notes), None
+    with suppress(InputError):
+        times = _times(column, given, "")
+    column.table.notes = notes
+    return times
 
 
 def read_times(column: Column, lent: str = "") -> Times:

@@ -1,6 +1,5 @@
 """What kind of thing some bytes are, their limits, and the text that they hold."""
 
-import codecs
 import gzip
 import io
 import os
@@ -20,11 +19,7 @@ LONGEST_LINE = 20_000
 BLOCK = 1 << 20  # bytes that are parsed at a time
 GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
 
-_MARKS = {
-    (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
-    (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
-    (codecs.BOM_UTF8,): "utf-8-sig",
-}
+_MARKED = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")  # by a byte-order mark
 _HTML_NUMBER = re.compile(rb"(?i)<td\b(?:[^<>]*>\s*<(?!/))*[^<>]*>\s*\d+\.?\d")
 
 
@@ -75,7 +70,8 @@ def kind_of(content: bytes) -> str:
     if content.startswith((ZIP, b"\xd0\xcf\x11\xe0", b"%PDF", b"BZh", b"\xfd7zXZ")):
         return "workbook" if b"xl/workbook.xml" in content else "archive"
     if not (start := as_ascii(content[:BLOCK])).startswith(b"<"):
-        return "text" if start else "empty"
+        is_json = re.fullmatch(rb'(?s)((\[\s*)?\{\s*"|\[\s*\[).*(\}|[\]}]\s*\])\s*', content)
+        return "json" if is_json else "text" if start else "empty"
     if re.search(rb"<(\w+:)?VOTABLE", start):
         return "votable"
     if len(_HTML_NUMBER.findall(start)) >= 4:
@@ -85,7 +81,7 @@ def kind_of(content: bytes) -> str:
 
 def _decoded(content: bytes, name: str, encoding: str | None) -> str:
     head = content[:400]
-    marked = next((codec for marks, codec in _MARKS.items() if content.startswith(marks)), None)
+    marked = next((codec for codec in _MARKED if head.startswith("\ufeff".encode(codec))), None)
     if marked is None and 3 * head.count(0) > len(head):
         marked = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
     try:

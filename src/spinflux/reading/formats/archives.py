@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from spinflux.reading.fetching import content
-from spinflux.reading.formats.table import TEXT, Column, Options, Remark, Table, listed
+from spinflux.reading.formats.cells import TEXT
+from spinflux.reading.formats.table import Column, Options, Remark, Table, listed
 from spinflux.reading.formats.text import read_text
 from spinflux.reading.roles.names import likeness, meaning, unbracketed
 from spinflux.units import factor
@@ -60,7 +61,6 @@ def fill(
     table.columns = list({column.name: column for column in _columns(stored)}.values())
     if not table.columns or not (length := len(table.columns[0].cells)):
         raise table.refusal("the table has no rows of numbers. Check the file.")
-    content.check_rows(table.path, length)
     table.places, table.place = np.arange(length) + 1, "row"
     table.relabel()
     for column in table.columns:

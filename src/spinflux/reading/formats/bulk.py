@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spinflux.reading.fetching.content import count
-from spinflux.reading.formats.cells import MISSING, has_decimal_commas
+from spinflux.reading.formats.cells import MISSING, TEXT, as_numbers, has_decimal_commas
 from spinflux.reading.formats.layout import Layout
-from spinflux.reading.formats.table import TEXT, as_numbers, texts
 
 Arrays = list[NDArray[Any]]
 
@@ -22,7 +21,7 @@ class BulkParser:
         self.dialect, cells = layout.dialect, list(chain(*layout.rows))
         self.mark = "," if has_decimal_commas(cells) else "."
         columns = zip_longest(layout.names, *layout.rows, fillvalue="")
-        kinds = [as_numbers(texts(own), self.mark).dtype for _, *own in columns]
+        kinds = [as_numbers(np.array(own, TEXT), self.mark).dtype for _, *own in columns]
         self.is_numeric = [kind != TEXT for kind in kinds[: len(layout.names)]]
         # Without delimiters to count, an empty cell is how a short row shows.
         self.blanks = ["nan", *{cell for cell in cells if cell and cell.lower() in MISSING}]
@@ -37,16 +36,10 @@ class BulkParser:
         """One column, which is text if any of its parts is. The parts are let go."""
         for k, part in enumerate(parts if any(own.dtype == TEXT for own in parts) else ()):
             if part.dtype != TEXT:
-                parts[k] = texts(repr(value).replace(".", self.mark) for value in part.tolist())
+                parts[k] = np.strings.replace(part.astype(TEXT), ".", self.mark)
         joined = np.concatenate(parts)
         parts.clear()
         return joined
-
-    def _is_plain(self, text: bytes) -> bool:
-        """Whether it holds no comment, and no number with the other decimal mark."""
-        signs = b"#%!" + b";" * (self.dialect.delimiter != ";") + b"." * (self.mark == ",")
-        has_signs = any(sign in text for sign in signs) or (b"/" in text and b"//" in text)
-        return not (self.dialect.starts or has_signs)
 
     def _has_short_rows(self, text: bytes, last: NDArray[Any]) -> bool:
         """Which pandas fills up with blanks."""
@@ -60,7 +53,9 @@ class BulkParser:
         """One row for each line, or None."""
         import pandas as pd
 
-        if not self._is_plain(text):
+        # Those of a comment, or of a number with the other decimal mark.
+        signs = b"#%!" + b";" * (self.dialect.delimiter != ";") + b"." * (self.mark == ",")
+        if self.dialect.starts or any(s in text for s in signs) or (b"/" in text and b"//" in text):
             return None
         is_padded = self.dialect.holds_blanks and b" " in text
         # Earlier releases round the last digit wrongly unless they are asked not to.

@@ -3,14 +3,19 @@
 import math
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from spinflux.arrays import Value
 from spinflux.units import mjd_of, plain_signs
 
 LONGEST_NUMBER = 100  # characters
 MISSING = frozenset(
     ["", "nan", "-nan", "-", "--", "---", "–", "—", "...", "…", "na", "n/a", "#n/a", "null", "none"]
 )
+TEXT = np.dtypes.StringDType()
 UPPER, LOWER = 1, -1
 CLOCK = re.compile(r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d*)?))?Z?", re.ASCII)
 DAY_AND_MONTH = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)([T ].*)?", re.ASCII)
@@ -22,17 +27,14 @@ _POWER = r"(?:[eEdD]|[x×*·]10(?:\^|\*\*|(?=[+-])))[+-]?\d+"
 _SIZE = rf"{_DIGITS}(?:{_POWER})?"
 _NUMBER = re.compile(rf"[+-]?{_DIGITS}([eEdD][+-]?\d+)?", re.ASCII)
 _VALUE = rf"(?P<value>[+-]?{_SIZE})"
-_ERRORS = (
-    rf"±(?P<a>{_SIZE})",
-    rf"\(±(?P<a>{_SIZE})\)",
-    rf"\^?\(?\+(?P<a>{_SIZE})[_/,]?-(?P<b>{_SIZE})\)?",
-    rf"_?\(?-(?P<a>{_SIZE})[\^/,]?\+(?P<b>{_SIZE})\)?",
+_WITH_ERRORS = (
+    re.compile(rf"{_VALUE}±(?P<a>{_SIZE})", re.ASCII),
+    re.compile(rf"{_VALUE}\(±(?P<a>{_SIZE})\)", re.ASCII),
+    re.compile(rf"{_VALUE}\^?\(?\+(?P<a>{_SIZE})[_/,]?-(?P<b>{_SIZE})\)?", re.ASCII),
+    re.compile(rf"{_VALUE}_?\(?-(?P<a>{_SIZE})[\^/,]?\+(?P<b>{_SIZE})\)?", re.ASCII),
 )
 _BARE = re.compile(rf"(?P<limit>[<>]=?|[≤≥≲≳])?{_VALUE}", re.ASCII)
-_CONCISE = re.compile(
-    rf"(?P<value>[+-]?{_DIGITS})\((?P<a>{_DIGITS})\)(?P<power>{_POWER})?", re.ASCII
-)
-_WITH_ERRORS = [re.compile(_VALUE + errors, re.ASCII) for errors in _ERRORS]
+_CONCISE = re.compile(rf"([+-]?{_DIGITS})\(({_DIGITS})\)({_POWER})?", re.ASCII)
 _FACTORED = re.compile(rf"\((?P<inner>.+)\)(?P<power>{_POWER})?", re.ASCII)
 _HAS_ERRORS = re.compile(r"[-+(\d.,e ]+±|\$?[\d.]+\$?[\^_(]\{?[-+]\d+\}?[\^_/,]")
 _TEX = {
@@ -47,12 +49,23 @@ _TEX = {
     r"\\[,;:! ]|~": " ",
     r"[\\{}$]": "",
 }
+CURES = {  # for a cell that is no number, by its form
+    rf"(?s).{{{LONGEST_NUMBER}}}.": f"Shorten it to the limit of {LONGEST_NUMBER} characters.",
+    r".*(±|\+/?-)": "Write a value and its error as in 1.2 ± 0.1 or (1.2 ± 0.1)e-9.",
+    r".*[\^_(]\{?\+": "Write both errors with their decimals, as in 208.01(+0.03/-0.01).",
+    r"[-+\d\s.,']+$": "Write it with one decimal mark and no thousands separator.",
+    r"[*_`].*[*_`]$": "Remove Markdown's marks of bold, italics or code from around it.",
+    rf"{_VALUE} ?[a-zA-Z]\S*$": "If that is a unit, put it in the header alone, as in P (ms).",
+    "": "Correct it, or leave the cell blank if it was not measured.",
+}
 
 
 class Cell(NamedTuple):
-    value: float
-    error: float = math.nan
-    limit: int = 0  # UPPER or LOWER
+    """One cell, or in arrays those of a column."""
+
+    value: Value
+    error: Value = math.nan  # as in 208.04(2)
+    limit: Value = 0  # UPPER or LOWER, as in <3.2
 
 
 def without_tex(text: str) -> str:
@@ -85,10 +98,9 @@ def _shares_its_power(value: str, error: str) -> bool:
 
 def _with_error(text: str) -> Cell | None:
     if match := _CONCISE.fullmatch(text):  # 208.04(2) counts in the last digit; 208.0(1.5) not
-        power, error = match["power"] or "", _float(match["a"])
-        if match["a"].isdigit():
-            error = float(f"{match['a']}e-{_decimals(match['value'])}")
-        return Cell(_float(match["value"] + power), error * _float("1" + power))
+        value, error, power = match.groups("")
+        error += f"e-{_decimals(value)}" * error.isdigit()
+        return Cell(_float(value + power), _float(error) * _float("1" + power))
     for form in _WITH_ERRORS:
         if match := form.fullmatch(text):
             errors = [size for name, size in match.groupdict().items() if name != "value"]
@@ -121,19 +133,16 @@ def parse(cell: str) -> Cell | None:
     return _with_error(text)
 
 
-def cure_for(cell: str) -> str:
-    """Of one that is no number."""
-    if len(cell) > LONGEST_NUMBER:
-        return f"It is longer than the limit of {LONGEST_NUMBER} characters. Shorten it."
-    if re.search(r"±|\+/?-", cell):
-        return "Write a value and its error as in 1.2 ± 0.1 or (1.2 ± 0.1)e-9."
-    if re.search(r"[\^_(]\{?\+", cell):
-        return "Write both errors with their decimals, as in 208.01(+0.03/-0.01)."
-    if re.fullmatch(r"[-+\d\s.,']+", cell):
-        return "Write it with one decimal mark and no thousands separator."
-    if re.fullmatch(rf"{_VALUE} ?[a-zA-Z]\S*", cell):
-        return "If that is a unit, put it in the header, as in P (ms), and not in the cells."
-    return "Correct it, or leave the cell blank if it was not measured."
+def as_numbers(column: NDArray[Any], mark: str = ".") -> NDArray[Any]:
+    """Floats if all its cells are plain numbers or blank, and else the column as it is."""
+    cells = ["nan" if cell in MISSING else cell for cell in map(str.lower, column.tolist())]
+    is_long = np.strings.str_len(column).max(initial=0) > LONGEST_NUMBER
+    if is_long or re.search(rf"[^-+0-9ena {mark}]", " ".join(cells)):
+        return column
+    try:
+        return np.array(cells if mark == "." else [c.replace(mark, ".") for c in cells], float)
+    except ValueError:
+        return column
 
 
 def has_decimal_commas(cells: Sequence[str]) -> bool:

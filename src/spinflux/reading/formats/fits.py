@@ -45,36 +45,29 @@ def _values(hdu: Any, column: Any) -> Any:
     return np.ma.array(values, mask=is_null)
 
 
-def _by_astropy(hdu: Any, **options: bool) -> Any:
-    import astropy.table  # which takes longer than most files do
-
-    return astropy.table.Table.read(hdu, **options)
-
-
-def _columns(parts: list[Any]) -> archives.Stored:
-    columns = {}
-    for column in parts[0].columns:
-        values = np.ma.concatenate([_values(hdu, column) for hdu in parts])
-        columns[column.name] = (values, column.unit or column.coord_unit)
-        if column.coord_type and values.shape[1:] == (2,):  # astropy's Time, in two parts
-            native = _by_astropy(parts[0], astropy_native=True)[column.name]
-            columns[column.name] = archives.values_and_unit(native)
-    return columns
-
-
-def _words(hdu: Any) -> tuple[list[str], dict[str, Any]]:
-    """The comments, and each column's description."""
-    header, names = hdu.header, enumerate(hdu.columns.names, start=1)
+def _contents(hdu: Any, parts: list[Any]) -> tuple[archives.Stored, list[str], dict[str, Any]]:
+    """The columns of all its parts, its comments, and each column's description."""
+    header, columns, described = hdu.header, {}, {}
+    for k, column in enumerate(hdu.columns, start=1):
+        values = np.ma.concatenate([_values(part, column) for part in parts])
+        columns[column.name] = values, column.unit or column.coord_unit
+        described[column.name] = header.get(f"TCOMM{k}") or header.comments[f"TTYPE{k}"]
     cards = (line + "\n" * (len(line) < 72) for line in header.get("COMMENT", ()))
     comments = "".join(cards).splitlines()  # a full card goes on in the next
-    described = {n: header.get(f"TCOMM{k}") or header.comments[f"TTYPE{k}"] for k, n in names}
-    if any("ASTROPY-SERIALIZED" in line for line in comments):
-        comments = (native := _by_astropy(hdu)).meta.get("comments", [])
+    # Astropy stores a Time in two parts, and its descriptions among the comments.
+    times = [c.name for c in hdu.columns if c.coord_type and hdu.data[c.name].shape[1:] == (2,)]
+    if (is_serialized := any("ASTROPY-SERIALIZED" in line for line in comments)) or times:
+        import astropy.table  # which takes longer than most files do
+
+        native = astropy.table.Table.read(hdu, astropy_native=bool(times))
+        columns |= {name: archives.values_and_unit(native[name]) for name in times}
+    if is_serialized:
+        comments = native.meta.get("comments", [])
         described = {name: column.info.description for name, column in native.columns.items()}
     for card in header.cards:
         if _TELLING.search(card.comment) and not _LAYOUT.fullmatch(card.keyword):
             comments.append(f"{card.comment} = {card.value}")
-    return comments, described
+    return columns, comments, described
 
 
 def _one_series(chosen: Any, tables: list[Any]) -> list[Any]:
@@ -96,19 +89,19 @@ def _fill(table: Table, hdus: Any) -> None:
         raise table.refusal("the FITS file holds no table, or is cut off. Check it.")
     chosen = max(tables, key=lambda hdu: (likeness(hdu.columns.names), hdu.header["NAXIS2"]))
     check_rows(table.path, chosen.header["NAXIS2"])
-    parts, (comments, described) = _one_series(chosen, tables), _words(chosen)
+    columns, comments, described = _contents(chosen, parts := _one_series(chosen, tables))
     meta = _keywords(hdus[0].header, chosen.header)
     meta["COMMENT"] = [*hdus[0].header.get("COMMENT", ()), *comments]
     if meta.pop("HISTORY", None) is not None:
-        table.remarks.append(Remark("HISTORY", outcome="harmless, as a log of past steps"))
+        table.remarks.append(Remark("HISTORY", outcomes=["harmless, as a log of past steps"]))
     rivals = [hdu for hdu in tables if hdu not in parts and likeness(hdu.columns.names) == 3]
     for hdu in hdus[1:]:
         outcome = "read" if hdu in parts else "warned of" if hdu in rivals else "not in the series"
         if hdu in tables and hdu.size and "BINARY" in map(str.upper, hdu.columns.names):
             meta["ORBIT"] = {c.name.upper(): (hdu.data[c.name][0], c.unit) for c in hdu.columns}
             meta["BINARY"], outcome = meta["ORBIT"]["BINARY"][0], "used, as GBM's orbit"
-        table.remarks.append(Remark(f"extension {hdu.name}", outcome=outcome))
-    archives.fill(table, _columns(parts), meta, described)
+        table.remarks.append(Remark(f"extension {hdu.name}", outcomes=[outcome]))
+    archives.fill(table, columns, meta, described)
     for key in filter(_LAYOUT.fullmatch, meta):
         table.keyword(key)  # astropy has used it
     if parts[1:]:

@@ -67,13 +67,12 @@ def choose_sheet(table: Table, sheets: Mapping[str, Grid]) -> tuple[str, list[st
 
     names = [name for name, grid in sheets.items() if any(grid)]
     likely = [name for name in names if any(map(is_header, sheets[name][:50]))] or names
-    if len(likely) != 1:
-        found = (
-            f"the sheets {listed(likely)} could each be the table"
-            if likely
-            else "its tables are empty"
+    if not likely:
+        raise table.refusal("its tables are empty. Save the one that is to be read as CSV.")
+    if likely[1:]:
+        raise table.refusal(
+            f"the sheets {listed(likely)} could each be the table. Save one as CSV."
         )
-        raise table.refusal(f"{found}. Save the one that is to be read as CSV.")
     if others := [name for name in names if name not in likely]:
         table.note(f"sheets not used: {listed(others)}.")
     table.place = "row"

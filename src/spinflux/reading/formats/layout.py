@@ -151,7 +151,10 @@ def _dialects(delimiter: str, above: Sequence[str], body: Sequence[str]) -> Iter
 def find_layout(table: Table, lines: Sequence[str], delimiter: str) -> Layout:
     delimiter = delimiter or likeliest_delimiter(lines)
     plain = Dialect(delimiter)
-    if (first := _first_row(lines, plain)) is None:
+    first = _first_row(lines, plain)
+    if first is None or (delimiter == " " and re.search("[±−]", lines[first])):  # typeset signs
+        table.advice = " If it was pasted from a PDF, put each row on a line, with commas between."
+    if first is None:
         raise table.refusal(
             "no rows of numbers were found. A table needs a time, a measurement and its error "
             "on each row, parted by commas, semicolons, tabs or spaces."

@@ -5,14 +5,15 @@ Astropy's reader takes neither XRT's `::ObsID` tails nor the names and labels in
 
 import re
 from collections.abc import Sequence
-from itertools import groupby, islice, pairwise
+from contextlib import suppress
+from itertools import accumulate, islice, pairwise
 
 import numpy as np
 
-from spinflux.reading.formats.cells import count_values
+from spinflux.reading.formats.cells import LONGEST_NUMBER, count_values
 from spinflux.reading.formats.layout import SAMPLE, Layout
 from spinflux.reading.formats.splitting import Dialect
-from spinflux.reading.formats.table import Table, listed
+from spinflux.reading.formats.table import Column, Table, listed
 from spinflux.reading.formats.text import read_rows
 from spinflux.reading.roles.names import bands_in, count_known, meaning
 
@@ -20,7 +21,7 @@ _SPACES = Dialect(" ")
 _READ = re.compile(r"(?i)\s*READ\s+[ST]\w*\s+\d")
 _BREAK = re.compile(r"(?i)NO([\s,]+NO)*")
 _BLANK = re.compile(r"[Nn](?<!\w.)[Oo]\b")  # \bNO\b, in an order that is faster to seek
-_ROW = re.compile(r"(?i)(NO[\s,]+)*+[^!#@a-z]")
+_ROWS = re.compile(r"(?im)((?:^[ \t]*(?:NO[ \t,]+)*+[^!#@a-z\s].*\n(?:[ \t]*\n)*)+)")
 _GOES_ON = re.compile(r"(?m)^[ \t]*+[^!#\n].*- *\n(.*- *\n)*.*")
 _MODE = re.compile(r"(?i)\W*(WT|PC)(?![a-z])|.*upper.?limits?\W*$")
 _LIMITS = re.compile(r"(?i)upper.?limit|(?<![a-z])(WT|PC)?UL(?![a-z])")
@@ -30,19 +31,20 @@ _OTHER_SERIES = re.compile(
 
 
 class _Block:
-    """Rows that follow one another, by their lines, and the words above them."""
+    """Rows that follow one another from some line on, and the words above them."""
 
-    def __init__(self, rows: dict[int, str], above: list[str]) -> None:
-        self.rows = {k: row.partition("::")[0].replace(",", " ") for k, row in rows.items()}
-        self.line, self.first = min(rows), _SPACES.split(self.rows[min(rows)])
+    def __init__(self, words: str, rows: str, skipped: int) -> None:
+        self.rows = re.sub("::.*", "", rows.rstrip()).replace(",", " ").split("\n")
+        self.line, self.first = skipped + 1, _SPACES.split(self.rows[0])
+        above = list(filter(None, map(str.strip, words.split("\n"))))
         self.comments = [text.lstrip("!# \t") for text in above if not _BREAK.fullmatch(text)]
         self.follows_break = len(self.comments) < len(above)
         self.label = next(filter(_MODE.match, reversed(self.comments)), "")
         self.names: list[str] = []
         for comment in self.comments:  # a last word may name the tails
-            words = _SPACES.split(comment.removesuffix("ObsID"))
-            if len(words) == len(self.first) and count_known(words) > 1 and not count_values(words):
-                self.names = words
+            names = _SPACES.split(comment.removesuffix("ObsID"))
+            if len(names) == len(self.first) and count_known(names) > 1 and not count_values(names):
+                self.names = names
 
 
 def is_qdp(head: Sequence[str]) -> bool:
@@ -51,20 +53,6 @@ def is_qdp(head: Sequence[str]) -> bool:
         _READ.match(line) or "::ObsID" in line or re.match(r"!\s*\w+\s+T_\+ve\s", line)
         for line in head[:200]
     )
-
-
-def _blocks(text: str) -> tuple[list[_Block], list[str]]:
-    """The blocks, and all the comments and commands."""
-    # A row that ends in a dash goes on in the next line. Blank lines keep the count.
-    text = _GOES_ON.sub(lambda m: re.sub(r"- *\n", " ", m[0]) + "\n" * m[0].count("\n"), text)
-    lines = ((k, line) for k, line in enumerate(map(str.strip, text.split("\n")), 1) if line)
-    blocks, words, above = [], [], list[str]()
-    for is_row, group in groupby(lines, lambda line: _ROW.match(line[1]) is not None):
-        if is_row:
-            blocks.append(_Block(dict(group), above))
-        else:
-            words += (above := [line for _, line in group])
-    return blocks, words
 
 
 def _made_up_names(words: list[str], width: int, is_labelled: bool) -> list[str]:
@@ -100,24 +88,39 @@ def _common_names(table: Table, blocks: list[_Block]) -> list[str]:
     return common
 
 
-def read(table: Table, text: bytes) -> None:
-    blocks, words = _blocks(text.decode())
-    if not blocks:
+def _fill(table: Table, names: list[str], body: str, first: int) -> None:
+    """Most rows are plain numbers, which NumPy reads several times as fast as we do."""
+    rows = {k: line for k, line in enumerate(body.split("\n"), start=1) if line.strip()}
+    words = (word for row in rows.values() if len(row) > LONGEST_NUMBER for word in row.split())
+    with suppress(ValueError):
+        numbers = np.loadtxt(rows.values(), comments=None, ndmin=2).T
+        if len(numbers) == len(names) and max(map(len, words), default=0) <= LONGEST_NUMBER:
+            table.columns, table.places = list(map(Column, names, numbers)), np.array(list(rows))
+            return table.relabel()
+    sample = list(map(_SPACES.split, islice(rows.values(), SAMPLE)))
+    read_rows(table, body.encode(), Layout(_SPACES, names, first - 1, sample))
+
+
+def read(table: Table, text: str) -> None:
+    if re.search(r"- *\n", text):  # such a row goes on in the next line; blank lines keep the count
+        text = _GOES_ON.sub(lambda m: re.sub(r"- *\n", " ", m[0]) + "\n" * m[0].count("\n"), text)
+    parts = _ROWS.split(text + "\n")  # words and rows in turn
+    ends = list(accumulate(part.count("\n") for part in parts))
+    words = list(filter(None, map(str.strip, "".join(parts[::2]).split("\n"))))
+    if not (blocks := list(map(_Block, parts[::2], parts[1::2], ends[::2]))):
         raise table.refusal("no rows of numbers were found. Check the file.")
     headed = [block for block in blocks if block is blocks[0] or block.names or block.label]
     width, is_labelled = min(len(b.first) for b in headed), any(b.label for b in blocks)
     names = _common_names(table, blocks)[:width] or _made_up_names(words, width, is_labelled)
-    rows, limits, is_limit, spare = {}, [], False, 0
+    lines, limits, is_limit, spare = list[str](), list[int](), False, 0
     for block in blocks:  # a label, or a header, holds until the next
         if block.label or block.follows_break:
             is_limit = _LIMITS.search(block.label) is not None
-        limits += list(block.rows) * is_limit
+        limits += range(block.line, block.line + len(block.rows) * is_limit)
         spare = len(block.first) - len(names) if block in headed else spare
-        for k, row in block.rows.items():
-            rows[k] = " ".join(_SPACES.split(row)[:-spare]) if spare else row
-    body = _BLANK.sub("nan", "\n".join(rows.get(k + 1, "") for k in range(max(rows))))
-    sample = [_SPACES.split(row) for row in islice(rows.values(), SAMPLE)]
-    read_rows(table, body.encode(), Layout(_SPACES, names, min(rows) - 1, sample))
+        lines += [""] * (block.line - 1 - len(lines))
+        lines += (" ".join(_SPACES.split(r)[:-spare]) for r in block.rows) if spare else block.rows
+    _fill(table, names, _BLANK.sub("nan", "\n".join(lines)), blocks[0].line)
     table.mark_limits(np.isin(table.places, limits))
     for line in (line.lstrip("!# \t") for line in words):
         if match := re.fullmatch(r"(?i)LA\w*\s+X\s+(.*)", line):  # LABEL X Time (s)

@@ -17,6 +17,7 @@ _NO_TABLES = {
     "Download the data file itself.",
     "archive": "this is a document, an archive or a spreadsheet other than .xlsx. Unpack it, or "
     "save the table as CSV.",
+    "json": "this is JSON. Save its table as CSV, or give it to `spinflux.read` as a DataFrame.",
 }
 
 
@@ -48,7 +49,7 @@ def read_table(table: Table, stored: bytes) -> None:
     if grids.is_latex(head):
         return grids.read_latex(table, text.decode())
     if qdp.is_qdp(head):
-        return qdp.read(table, text)
+        return qdp.read(table, text.decode())
     if any("upper_limit" in line for line in head):
         text = re.sub(f"(?m)^{LIMIT_MARK}".encode(), b"", text)
     return read_text(table, text)

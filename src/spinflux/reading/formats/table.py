@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,17 +15,12 @@ from numpy.typing import NDArray
 from spinflux.arrays import Array
 from spinflux.errors import InputError
 from spinflux.notes import REMARK, WARNING, Note
-from spinflux.reading.formats.cells import (
-    LONGEST_NUMBER,
-    MISSING,
-    cure_for,
-    has_decimal_commas,
-    parse,
-)
+from spinflux.reading.fetching.content import check_rows
+from spinflux.reading.formats import cells as notations
+from spinflux.reading.formats.cells import CURES, MISSING, Cell, as_numbers, parse
 from spinflux.reading.roles.names import Meaning, meanings, without_band
 from spinflux.units import factor, plain_signs, split_scale
 
-TEXT = np.dtypes.StringDType()
 MOST_COLUMNS = 1000
 _SENTENCE_END = re.compile(r"(?i)(?<=[.;])(?<!\bcol\.)(?<!\bcols\.)(?<!\bc\.l\.)\s+")
 # A line that ends in one of these goes on in the next.
@@ -49,28 +44,6 @@ class Options:
         return next((str(self.units[twin]) for twin in twins if twin in self.units), "")
 
 
-class Measured(NamedTuple):
-    values: Array
-    errors: Array | None = None  # where cells hold them too, as in 208.04(2)
-    limits: NDArray[np.int8] | None = None  # cells.UPPER or cells.LOWER, as in <3.2
-
-
-def texts(values: Iterable[str]) -> NDArray[Any]:
-    return np.array(list(values), dtype=TEXT)
-
-
-def as_numbers(column: NDArray[Any], mark: str = ".") -> NDArray[Any]:
-    """Floats if all its cells are plain numbers or blank, and else the column as it is."""
-    cells = ["nan" if cell.lower() in MISSING else cell for cell in column.tolist()]
-    is_long = max(map(len, cells), default=0) > LONGEST_NUMBER
-    if is_long or re.search(rf"[^-+0-9eEna {mark}]", " ".join(cells)):
-        return column
-    try:
-        return np.array([cell.replace(",", ".") for cell in cells], dtype=float)
-    except ValueError:
-        return column
-
-
 def listed(items: Iterable[Any], most: int = 10) -> str:
     words = [str(item)[:60] for item in items]
     return ", ".join(words[:most]) + ", ..." * (len(words) > most)
@@ -79,7 +52,7 @@ def listed(items: Iterable[Any], most: int = 10) -> str:
 @dataclass(eq=False)
 class Column:
     name: str  # its number, where the file has no header
-    cells: NDArray[Any]  # floats, or TEXT
+    cells: NDArray[Any]  # floats, or text
     stated_unit: str = ""  # apart from the name
     is_single_precision: bool = False
     role: str = ""  # given by the step that uses it
@@ -139,7 +112,7 @@ class Column:
         """`{}` in the message stands for the cell."""
         table, message = self.table, message.replace("{}", str(self.cells[row])[:40])
         place = f"{table.place} {table.places[row]}, column {self}"
-        return InputError(f"{table.path}, {place}: {message}")
+        return InputError(f"{table.path}, {place}: {message}{table.advice}")
 
     def require(self, good: Mask, message: str) -> None:
         if not good.all():
@@ -147,17 +120,16 @@ class Column:
 
     def numbers(self) -> Array:
         """NaN where a cell is blank. The array is shared, so leave it as it is."""
-        if (limits := self.measured.limits) is not None:
-            self.require(limits == 0, "'{}' is a limit. Give a number, or leave it blank.")
-        return self.measured.values
+        message = "'{}' is a limit. Give a number, or leave it blank."
+        self.require(np.equal(self.measured.limit, 0), message)
+        return self.measured.value
 
-    def without(self, nulls: Mask) -> Array:
-        """Its values, less those that only stand for a blank."""
-        values, table = self.measured.values, self.table
+    def blank_out(self, nulls: Mask) -> None:
+        """Values that only stand for a blank."""
         if nulls.any():
-            where = table.where(nulls)
-            table.note(f"{values[nulls][0]:g} in {self} is taken as not measured, on {where}.")
-        return np.where(nulls, np.nan, values)
+            null, where = self.measured.value[nulls][0], self.table.where(nulls)
+            self.table.note(f"{null:g} in {self} is taken as not measured, on {where}.")
+            self.fill(np.where(nulls, "nan" if self.is_text else np.nan, self.cells))
 
     def numbers_or_none(self) -> Array | None:
         try:
@@ -166,25 +138,24 @@ class Column:
             return None
 
     @cached_property
-    def measured(self) -> Measured:
+    def measured(self) -> Cell:
         cells = as_numbers(self.cells) if self.is_text else self.cells
-        found = self._parsed() if cells.dtype == TEXT else Measured(cells)
-        for part in (part for part in found[:2] if part is not None):
+        found = Cell(cells) if cells.dtype == float else Cell(*self._parsed())
+        for part in (found.value, found.error):
             self.require(~np.isinf(part), "{} is not finite. Correct it or leave it blank.")
         return found
 
-    def _parsed(self) -> Measured:
+    def _parsed(self) -> Array:
         parts = np.empty((3, len(self.cells)))
         for row, cell in enumerate(self.cells):
             if (parsed := parse(cell)) is None:
-                raise self.fault(row, f"'{{}}' is not a number. {cure_for(cell)}")
+                cure = next(cure for form, cure in CURES.items() if re.match(form, cell))
+                raise self.fault(row, f"'{{}}' is not a number. {cure}")
             if "," in cell and re.search(r"\d,\d", cell) and not self.table.has_decimal_commas:
                 doubt = "the comma in '{}' could be a decimal mark or a thousands separator."
                 raise self.fault(row, f"{doubt} Write a decimal point, and no separator.")
             parts[:, row] = parsed
-        errors = None if np.isnan(parts[1]).all() else parts[1].copy()
-        limits = parts[2].astype(np.int8) if parts[2].any() else None
-        return Measured(parts[0].copy(), errors, limits)
+        return parts
 
 
 @dataclass(eq=False)
@@ -194,11 +165,7 @@ class Remark:
     text: str
     column: Column | None = None  # which it describes
     places: Sequence[int] = ()  # if it speaks of some rows only
-    outcome: str = ""
-
-    def settle(self, outcome: str) -> None:
-        """Each step that heeds it says so."""
-        self.outcome += "" if outcome in self.outcome else "; " * bool(self.outcome) + outcome
+    outcomes: list[str] = field(default_factory=list)  # one from each step that heeds it
 
 
 @dataclass(eq=False)
@@ -213,11 +180,13 @@ class Table:
     notes: list[Note] = field(default_factory=list)
     mapped: dict[str, list[Column]] = field(default_factory=dict)  # by the user, to roles
     unmatched_units: int | None = None  # a line of units that are not one to a column
+    advice: str = ""  # on its format, which ends any refusal
     has_blocks: bool = False  # whether comments part its rows
     is_standard: bool = False  # a mission's layout, whose other columns need no warning
 
     def relabel(self) -> None:
         """Call it after a change of columns, names or units."""
+        check_rows(self.path, len(self.places))
         if len(self.columns) > MOST_COLUMNS:
             cure = "Write one row for each epoch."
             raise self.refusal(f"more than the limit of {MOST_COLUMNS} columns. {cure}")
@@ -233,10 +202,6 @@ class Table:
     def wanted(self) -> set[str]:
         """The names that the user has mapped, in lower case."""
         return {str(name).lower() for name in self.options.columns.values()}
-
-    @property
-    def has_header(self) -> bool:
-        return any(column.name != str(column.index + 1) for column in self.columns)
 
     def has(self, *names: str) -> bool:
         return set(names) <= set(map(str.lower, self.names))
@@ -273,7 +238,7 @@ class Table:
 
     def keyword(self, key: str, default: Any = None) -> Any:
         value, remark = self.keywords.get(key, (default, Remark("")))
-        remark.outcome = "used"
+        remark.outcomes.append("used")
         return value
 
     def note(self, text: str, kind: str = REMARK) -> None:
@@ -283,7 +248,7 @@ class Table:
         self.note(text, WARNING)
 
     def refusal(self, text: str, line: int | None = None) -> InputError:
-        return InputError(f"{self.path}{f', line {line}' * bool(line)}: {text}")
+        return InputError(f"{self.path}{f', line {line}' * bool(line)}: {text}{self.advice}")
 
     def unit_refusal(self, doubt: str, role: str, *examples: str) -> InputError:
         hints = " or ".join(f"`units: {{{role}: {example}}}`" for example in examples)
@@ -316,4 +281,4 @@ class Table:
 
     @cached_property
     def has_decimal_commas(self) -> bool:
-        return has_decimal_commas([cell for c in self.columns if c.is_text for cell in c.cells])
+        return notations.has_decimal_commas([x for c in self.columns if c.is_text for x in c.cells])

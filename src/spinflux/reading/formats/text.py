@@ -10,10 +10,10 @@ import numpy as np
 
 from spinflux.reading.fetching import content
 from spinflux.reading.formats.bulk import Arrays, BulkParser
-from spinflux.reading.formats.cells import MISSING, count_values, filled, is_number
+from spinflux.reading.formats.cells import MISSING, TEXT, count_values, filled, is_number
 from spinflux.reading.formats.layout import RULER, SAMPLE, Layout, find_layout, numbers_the_columns
 from spinflux.reading.formats.splitting import Dialect, with_quoted_breaks_joined
-from spinflux.reading.formats.table import Column, Table, listed, texts
+from spinflux.reading.formats.table import Column, Table, listed
 from spinflux.reading.roles.names import count_known, meaning, unbracketed
 
 LONGEST_PREAMBLE = 2000  # lines
@@ -174,7 +174,7 @@ class _Rows:
         lines = enumerate(with_quoted_breaks_joined(content.lines_of(block)), self.taken)
         found = {k + 1: row for k, line in lines if (row := self._row(line, k))}
         self.taken += block.count(b"\n")
-        columns = [texts(row[k] for row in found.values()) for k in range(self.width)]
+        columns = np.array(list(found.values()), TEXT).reshape(-1, self.width).T
         return [*columns, np.array(list(found), dtype=np.int32)]
 
     def take_in_bulk(self, text: bytes, end: int, size: int, bulk: BulkParser) -> Iterator[Arrays]:
@@ -196,7 +196,7 @@ class _Rows:
 
 
 def read_rows(table: Table, text: bytes, layout: Layout) -> None:
-    table.columns = [Column(name, texts([])) for name in layout.names]
+    table.columns = [Column(name, np.array([], TEXT)) for name in layout.names]
     table.relabel()
     rows = _Rows(table, layout)
     if len(text) <= content.BLOCK:  # only a larger file repays the import of pandas
@@ -207,7 +207,6 @@ def read_rows(table: Table, text: bytes, layout: Layout) -> None:
         body = rows.take_in_bulk(text, len(head), content.BLOCK, bulk)
         parts = [list(column) for column in zip(first, *body, strict=True)]
         *arrays, table.places = map(bulk.joined, parts)
-    content.check_rows(table.path, len(table.places))
     for column, cells in zip(table.columns, arrays, strict=True):
         column.fill(cells)
     last = table.places.max(initial=0)

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Collection, Sequence
 from itertools import takewhile
-from typing import NamedTuple
 
 from spinflux.errors import InputError, suggestion
 from spinflux.reading.epochs.clocks import JD, MJD
@@ -20,23 +19,15 @@ _BOUND = re.compile(
 )
 
 
-class Choice(NamedTuple):
-    kind: str
-    value: Column
-    errors: Sequence[Column] = ()  # one column, or two for asymmetric errors
-    bounds: Sequence[Column] = ()  # the ends of an interval, in their place
+class Choice:
+    """The column of a measurement, and those of its errors."""
 
-    @property
-    def role(self) -> str:
-        return "flux" if self.kind == "pulsed" else self.kind
-
-    @property
-    def series(self) -> str:
-        return "flux" if self.kind in SERIES["flux"] else "spin"
-
-    @property
-    def table(self) -> Table:
-        return self.value.table
+    def __init__(self, kind: str, value: Column) -> None:
+        self.value, self.table, self.is_pulsed = value, value.table, kind == "pulsed"
+        self.role = "flux" if self.is_pulsed else kind
+        self.series = "flux" if kind in SERIES["flux"] else "spin"
+        self.errors: list[Column] = []  # one column, or two for asymmetric errors
+        self.bounds: list[Column] = []  # the ends of an interval, in their place
 
     @property
     def has_errors(self) -> bool:
@@ -94,7 +85,7 @@ def unclear(table: Table, problem: str, example: str) -> InputError:
     first, width = table.columns[0], len(table.columns)
     cure = f". Its columns are: {listed(table.names, 20)}. Name the right ones, or give their "
     cure += f"numbers, as in {example}."
-    if not table.has_header:
+    if table.names == [str(k + 1) for k in range(width)]:
         has_stop = width > 3 and all(map(_counts_days, table.columns[:2]))
         time, value = ("[1, 2]", 3) if has_stop else ("1", 2)
         cure = (
@@ -167,16 +158,17 @@ def _bounds_of(value: Column) -> list[Column]:
 def _with_errors(choice: Choice) -> Choice:
     role, value, table = choice.role, choice.value, choice.table
     twin = {"flux": "luminosity", "luminosity": "flux"}.get(role, role)
-    for key in (role, twin if role in table.mapped and twin not in table.mapped else role):
-        if f"{key}_err" in table.mapped:
-            return choice._replace(errors=table.mapped[f"{key}_err"])
-    if (found := candidate_errors(value)) and not are_complete(found):
+    twin = twin if role in table.mapped and twin not in table.mapped else role
+    mapped = table.mapped.get(f"{role}_err") or table.mapped.get(f"{twin}_err")
+    choice.errors = found = mapped or candidate_errors(value)
+    if found and not (mapped or are_complete(found)):
         raise table.refusal(
             f"the error of {value} is missing or ambiguous, among {listed(found)}. Name one "
             f"error, or both its sides, as in {mapping(f'{role}_err', found[-1])}."
         )
-    is_stated = value.has_inline_errors() or table.options.errors.keys() & SERIES[choice.series]
-    return choice._replace(errors=found, bounds=() if found or is_stated else _bounds_of(value))
+    if not (choice.has_errors or table.options.errors.keys() & SERIES[choice.series]):
+        choice.bounds = _bounds_of(value)
+    return choice
 
 
 def _best(found: Sequence[Column], kinds: Sequence[str]) -> list[Column]:
@@ -204,7 +196,7 @@ def choose(table: Table, kinds: Sequence[str]) -> Choice | None:
     choice = Choice(best[0].meaning.kind, best[0])
     # Beside a Pspin, a plain Period may be the orbit's.
     spins = [c for c in table.of_kind("period") if re.search(r"(?i)spin|pulse|^p_?s\b", c.name)]
-    if choice.kind == "period" and choice.value not in spins:
+    if choice.role == "period" and choice.value not in spins:
         best += spins
     if len(best) > 1:
         raise several(choice.role, best)

@@ -49,8 +49,9 @@ _SHIFT = re.compile(r"JD ?(-|minus) ?\d{5}")
 _TIME_UNIT = re.compile(r"(?i)(?:^|[,;] )(?:the |all )?times?(?:\W+(?:is|are|in|units?))*\W+(\w+)")
 _EDGE = re.compile(
     r"(?i)^(?!.*(since|after|from|\d{4})).*(\b(start|beginning|end)(s? of| (time|date|MJD))"
-    r"|([(\[]|\b(bin|interval|exposure) )(start|begin|end|stop))"
+    r"|([(\[]|\b(bin|interval|exposure|orbit) )(start|begin|end|stop))"
 )
+_OF_WINDOWS = re.compile(r"(?i)\bbin(?!ary)|(start|beginning|end)s? of (\w+ )?orbit")
 _WITH_BACKGROUND = re.compile(
     r"(?i)\b(not?|without|includ\w+( the)?)[ -]background|background (\w+s )?(not|included)"
     r"|^BACKAPP ?= ?F"
@@ -89,14 +90,14 @@ def heed(remark: Remark, column: Column, reading: str, cure: str = "", given: st
         raise column.table.refusal(f"{doubt} {cure}")
     if not cure:
         column.table.warn(doubt)
-    remark.settle("overruled by `units`" if cure else "warned of")
+    remark.outcomes.append("overruled by `units`" if cure else "warned of")
 
 
 def _open_remarks(column: Column) -> list[Remark]:
     """Those that nothing has answered for, and that may be of this column. Its name is one."""
     remarks = [] if column.table.is_standard else column.table.remarks
     name = [Remark(column.name, column)] * (split_scale(column.unit)[0] == 1)
-    return [one for one in (*remarks, *name) if not one.outcome and one.column in (None, column)]
+    return [one for one in (*remarks, *name) if not one.outcomes and one.column in (None, column)]
 
 
 def _is_about(remark: Remark, choice: Choice, column: Column) -> bool:
@@ -162,10 +163,10 @@ def check_values(choice: Choice) -> None:
                 cure += ", and undo any offset in the cells" * (rival == "UNIT")
                 cure += f". If those words do not apply, give `units: {{{role}: '{usual}'}}`."
                 heed(remark, column, f"{column} has {reading}", cure, split_level(given(role))[0])
-            is_open = remark.column in (None, column) and not remark.outcome
+            is_open = remark.column in (None, column) and not remark.outcomes
             if is_open and words.NULL.search(remark.text) and not re.match("(?i)flag", remark.text):
                 for null in words.NUMBER.findall(remark.text):
-                    if float(null) in column.measured.values:
+                    if float(null) in column.measured.value:
                         cure = "Leave such cells blank, or remove those words."
                         heed(remark, column, f"{null} in {column} would be a measurement", cure)
 
@@ -180,8 +181,9 @@ def check_times(times: Times) -> None:
         is_plain, doubt = "UT" in column.name + column.unit, _ZONE
         cure = "Give its dates in UTC. If they are, give `units: {time: UTC}`."
     for remark in (*_open_remarks(column), Remark(column.stated_unit, column)):
-        other = words.OF_OTHER_THINGS.search(remark.text)  # but a time may be a bin's start
-        text = "" if other and other[0].lower() != "bin" else remark.text
+        text, other = remark.text, words.OF_OTHER_THINGS.search(remark.text)
+        if other and not (remark.column or _OF_WINDOWS.search(text)):
+            continue
         is_named = remark.column or column.name in re.findall(r"[^\W\d]\w+", text)
         if not (is_named or re.search(r"(?i)\b(time|tz|date|epoch|MJDs? (is|are)|MJDREF)", text)):
             continue
@@ -206,7 +208,7 @@ def check_flux(flux: Column, has_limits: bool) -> None:
         if own in (None, flux) and not is_net and _WITH_BACKGROUND.search(text):
             heed(remark, flux, f"{flux} is taken as the source's")
         if has_limits and words.UPPER_LIMIT.search(text) and not remark.places:
-            remark.settle("used, since the limits are marked")
+            remark.outcomes.append("used, since the limits are marked")
         elif not has_limits and words.UPPER_LIMIT.search(text) and not _NO_LIMITS.search(text):
             is_flag = own and not own.name.startswith("l_") and len(own.distinct) <= 3
             if own is None or own.role or is_flag or (remark.places and own.index == 0):
@@ -235,7 +237,7 @@ def warn_of_the_rest(choice: Choice) -> None:
 
 def close_account(table: Table) -> None:
     """Warn of cells' own footnotes. On request, give a role or a reason for each piece."""
-    for remark in (one for one in table.remarks if one.places and not one.outcome):
+    for remark in (one for one in table.remarks if one.places and not one.outcomes):
         if (own := remark.column) and (own.role or not own.index):
             heed(remark, own, f"{own} is used as it is on {table.place} {listed(remark.places)}")
     if not table.options.account:
@@ -246,4 +248,5 @@ def close_account(table: Table) -> None:
         table.note(f"column {column.index + 1}, {column}: {column.role or reason}.", ACCOUNT)
     reason = "no unit, origin, null, limit or level in it bears on what is read, so it is harmless"
     for remark in table.remarks:
-        table.note(f"'{remark.text[:100]}': {remark.outcome or reason}.", ACCOUNT)
+        outcome = "; ".join(dict.fromkeys(remark.outcomes)) or reason
+        table.note(f"'{remark.text[:100]}': {outcome}.", ACCOUNT)

@@ -79,9 +79,10 @@ def _marks(column: Column, choice: Choice) -> dict[str, int]:
     return {word: sign for word, sign in of_flux if is_remark or word not in _SIGNS}
 
 
-def with_limits(choice: Choice, values: Array) -> tuple[Array, Mask]:
+def with_limits(choice: Choice) -> tuple[Array, Mask]:
     """The values, with limits that stand in a column of their own, and which are upper limits."""
-    table, limits = choice.table, np.zeros(len(values), np.int8)
+    table, (values, _, signs) = choice.table, choice.value.measured
+    limits = np.zeros(len(values), np.int8)
     taken = (choice.value, *choice.errors, *choice.bounds)
     for column in (column for column in table.columns if column.is_free and column not in taken):
         is_flag, marks = _is_named_for(column, choice), {}
@@ -91,7 +92,7 @@ def with_limits(choice: Choice, values: Array) -> tuple[Array, Mask]:
             sign = LOWER if re.search("lowerlim|lolim", letters(column.name)) else UPPER
             marks = {own: sign if own in YES else _sign(own) for own in set(column.distinct) - NO}
             if not all(marks.values()):
-                stated, marks = column.measured.values, {}
+                stated, marks = column.measured.value, {}
                 alone = np.isnan(values) & (stated > 0)
                 message = "the row has a measurement and the limit {}. Leave one of them blank."
                 column.require(np.isnan(stated) | (stated == 0) | alone, message)
@@ -99,8 +100,7 @@ def with_limits(choice: Choice, values: Array) -> tuple[Array, Mask]:
         for word, sign in marks.items():
             limits[column.says(word)] = sign
         column.role = "marks or holds limits" if is_flag or marks else column.role
-    if (signs := choice.value.measured.limits) is not None:
-        limits = np.where(signs, signs, limits)
+    limits = np.where(signs, signs, limits)
     is_limit = (limits == UPPER) & ~np.isnan(values) & (choice.series == "flux")
     if (unusable := (limits != 0) & ~is_limit & ~np.isnan(values)).any():
         reason = "Only an upper limit on the flux can be fitted."

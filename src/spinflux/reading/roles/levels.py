@@ -64,5 +64,7 @@ def stated_level(choice: Choice) -> float | None:
         reading = f"the errors of {choice.value} need one confidence level"
         heed(remark, choice.value, reading, LEVEL_CURE.format(role), str(given or ""))
     for remark in said:
-        remark.settle("overruled by `units`" if given else "applied, as a confidence level")
+        remark.outcomes.append(
+            "overruled by `units`" if given else "applied, as a confidence level"
+        )
     return given or next(iter(said.values()), None)

@@ -37,7 +37,7 @@ def _read_as(table: Table, layout: str, unit: str = "", *names: str) -> None:
 
 def _named_as(table: Table, names: str, fits: Callable[..., Any]) -> bool:
     """Give these names to a table that has no header, if its numbers fit them."""
-    is_bare = not table.has_header and len(table.columns) == len(names.split())
+    is_bare = table.names == [str(k + 1) for k in range(len(names.split()))]
     numbers = [column.numbers_or_none() for column in table.columns] if is_bare else [None]
     if any(own is None for own in numbers) or not fits(*numbers):
         return False

@@ -121,11 +121,12 @@ def _apply_units(table: Table, remark: Remark) -> None:
         scale, name = split_scale(column.unit)
         if not name and 1 in (scale, split_scale(unit)[0]):
             column.stated_unit = f"{column.unit} {unit}".strip()
-            remark.settle("applied, as a unit")
+            remark.outcomes.append("applied, as a unit")
             table.note(f"the unit of {column} is taken from '{remark.text[:80]}'.")
     log = re.match(r"(?i)(log_?10|log|lg|ln)(?![a-z])", remark.text)
     if log and (own := remark.column) and not (own.meaning.log or re.search("log|dex", own.unit)):
-        own.stated_unit, remark.outcome = f"{log[1]} {own.unit}".strip(), "applied, as a logarithm"
+        own.stated_unit = f"{log[1]} {own.unit}".strip()
+        remark.outcomes.append("applied, as a logarithm")
 
 
 def _apply_null(table: Table, remark: Remark) -> None:
@@ -136,9 +137,8 @@ def _apply_null(table: Table, remark: Remark) -> None:
     columns = (subjects(table, rest) or measured) if names_only(table, rest) else []
     for column in (c for c in ([remark.column] if remark.column else columns) if c in measured):
         if (values := column.numbers_or_none()) is not None and float(nulls[0]) in values:
-            is_null = np.isnan(column.without(values == float(nulls[0])))
-            column.fill(np.where(is_null, "nan" if column.is_text else np.nan, column.cells))
-            remark.settle("applied, as a null")
+            column.blank_out(values == float(nulls[0]))
+            remark.outcomes.append("applied, as a null")
 
 
 def _apply_marks(table: Table, remark: Remark) -> None:
@@ -151,14 +151,14 @@ def _apply_marks(table: Table, remark: Remark) -> None:
         if len(flags) == 1:
             table.mark_limits(flags[0].says(mark))
             flags[0].role, flags[0].is_free = "marks the upper limits", False
-            remark.settle("applied, as a mark of limits")
+            remark.outcomes.append("applied, as a mark of limits")
     aside = [remark.column] if remark.column and _ORBITAL.match(remark.text) else []
     if claim := _NO_ERROR.search(remark.text):
         named = [remark.column] if remark.column else subjects(table, remark.text[: claim.start()])
         aside += [c for c in named if c.meaning.is_error and "err" not in c.name.lower()]
     for column in aside:
         column.role, column.is_free = f"set aside, since the file says '{remark.text[:80]}'", False
-        remark.settle("applied, to set a column aside")
+        remark.outcomes.append("applied, to set a column aside")
 
 
 def _apply_footnote(remark: Remark, column: Column) -> None:
@@ -168,7 +168,7 @@ def _apply_footnote(remark: Remark, column: Column) -> None:
         if all(is_number(cell.lstrip("< ")) for cell in column.cells[rows]):
             column.cells[rows] = ["<" + cell.lstrip("< ") for cell in column.cells[rows]]
             column.fill(column.cells)
-            remark.settle("applied, as a mark of limits")
+            remark.outcomes.append("applied, as a mark of limits")
 
 
 def apply_remarks(table: Table) -> None:
@@ -204,4 +204,4 @@ def apply_origin(table: Table) -> None:
         if clock and clock.zero is None and has_origin(unit := f"{clock.name} since {min(zeros)}"):
             column.stated_unit = unit
             for remark in said:
-                remark.settle("applied, as the origin of the times")
+                remark.outcomes.append("applied, as the origin of the times")

@@ -48,7 +48,7 @@ def divide_by_exposure(choice: Choice) -> None:
 
 def _assumed_unit(flux: Measurement) -> str:
     """For a column that states none, or only a power of ten."""
-    table, numbers, role = flux.table, flux.column.measured.values, flux.role
+    table, numbers, role = flux.table, flux.column.measured.value, flux.role
     low, high = np.nanmin(numbers, initial=np.inf), np.nanmax(numbers, initial=-np.inf)
     least, most = _LIKELY_LOGARITHMS[role]
     if not flux.unit and not flux.log and least < low <= high < most:
@@ -73,7 +73,7 @@ def read_flux(choice: Choice, times: Times) -> tuple[Measurement, str, dict[str,
             doubt = f"{column} holds counts in bins of unequal width. Add a column 'exposure'"
             raise table.refusal(f"{doubt}; or, if they are rates, give `units: {{flux: count/s}}`.")
     unit = flux.unit if split_scale(flux.unit)[1] else _assumed_unit(flux)
-    if is_pulsed := choice.kind == "pulsed":
+    if is_pulsed := choice.is_pulsed:
         doubt = "is pulsed flux, which follows the pulse's shape as well as the accretion."
         table.note(f"{column} {doubt} Prefer a light curve of the total flux.", PULSED_FLUX)
     # Only a unit with a length can be a flux. To look first spares the import of astropy.

@@ -17,6 +17,7 @@ LOGARITHM = re.compile(r"(?i)\b(log_?10|log|lg|dex|ln)(?![a-z])")
 FEWEST_FOR_SCATTER = 5
 LIMIT_SIGMAS = 3  # of an upper limit that states no error
 FAR_BEYOND = 2  # times the values' range, which true errors all but never are
+NEAR_THE_MEAN = 0.2  # of the values' standard deviation, which leaves room for rounding
 ROUNDING = 2.0**-24  # of a float32, at most
 SENTINELS = (99, 99.9, 99.99, 99.999, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99999)
 FILLS = (32767, 32768, 1e20, 1e30, 9.96921e36)  # of integers, NumPy, Fortran and netCDF
@@ -36,6 +37,16 @@ def scatter(time: Array, values: Array) -> float | None:
     return size if size > 1e-14 * np.abs(values).max() else None  # more than rounding
 
 
+def _ends_with_a_mean(time: Array, values: Array, errors: Array) -> bool:
+    """Whether the last row steps back among rows in order, with their plain or weighted mean."""
+    if len(time) < 3 or not (time[-1] - time[0]) * (time[-1] - time[-2]) < 0:
+        return False
+    steps, others = np.diff(time[:-1]), np.ma.masked_invalid(values[:-1])
+    means = np.ma.average(others), np.ma.average(others, weights=(errors[-1] / errors[:-1]) ** 2)
+    is_near = any(abs(values[-1] - mean) < NEAR_THE_MEAN * others.std() for mean in means)
+    return is_near and not steps.min() < 0 < steps.max()
+
+
 class Measurement:
     """A chosen column in its unit: as the user gives it, or else as the file does."""
 
@@ -49,12 +60,9 @@ class Measurement:
         # A confidence level in a value's heading is that of its errors.
         self.written, headed = split_level(self.column.unit)
         self.level = levels.stated_level(choice) or headed
+        self.given = self.options.unit(f"{self.role}_err")  # by the user, for the errors
         stated = self.options.unit(self.role) or self.written
         self.unit, self.log = self._linear(stated, self.column.meaning.log)
-
-    @property
-    def pair(self) -> tuple[Array, Array]:
-        return self.values, self.errors
 
     def _linear(self, unit: str, word: str = "") -> tuple[str, float]:
         """The linear unit, and the natural logarithm of the base if the numbers are powers."""
@@ -86,17 +94,14 @@ class Measurement:
         return np.multiply(sizes, self._scale(column, unit, self.to))
 
     def _in_sigmas(self, errors: Array, column: Column) -> Array:
-        units = (self.options.unit(f"{self.role}_err"), column.unit)
-        if (level := next(filter(None, (*(split_level(u)[1] for u in units), self.level)), 1)) != 1:
+        level = split_level(self.given)[1] or split_level(column.unit)[1] or self.level or 1
+        if level != 1:
             told = f"are divided by {level:.3f}, from that confidence to 1σ."
             self.table.note(f"the errors in {column} {told}")
         return errors if level == 1 else errors / level
 
     def _of_column(self, column: Column) -> Array:
-        given, own = (
-            split_level(self.options.unit(f"{self.role}_err"))[0],
-            split_level(column.unit)[0],
-        )
+        given, own = split_level(self.given)[0], split_level(column.unit)[0]
         # A unit that only repeats the value's follows it, should the user correct that.
         repeats = own == self.written
         own, log = self._linear(given or own * (not repeats), column.meaning.log)
@@ -107,7 +112,7 @@ class Measurement:
             raise self.table.refusal(f"{doubt} If it is, give `units: {{{self.role}_err: dex}}`.")
         errors = column.numbers()
         if (errors <= -min(SENTINELS)).any():
-            blank = np.isin(-errors, SENTINELS) & (-errors > abs(self.column.measured.values))
+            blank = np.isin(-errors, SENTINELS) & (-errors > abs(self.column.measured.value))
             errors = np.where(blank, np.nan, errors)
         return self._as_errors(self._in_sigmas(errors, column), column, own, log)
 
@@ -125,7 +130,7 @@ class Measurement:
         return (np.abs(low) + np.abs(high)) / 2  # one side is often written with a minus
 
     def _half_widths(self, lower: Column, upper: Column) -> Array:
-        key, values = f"{self.role}_err", self.column.measured.values
+        key, values = f"{self.role}_err", self.column.measured.value
         lower.require(
             ~((lower.numbers() > values) | (upper.numbers() < values)),
             f"{{}} and {upper} do not enclose {self.column}. If they are its errors, give "
@@ -134,22 +139,8 @@ class Measurement:
         if not (self.level or split_level(lower.unit)[1]):
             doubt = f"{lower} and {upper} bound {self.column} at an unknown confidence."
             raise self.table.refusal(f"{doubt} {levels.LEVEL_CURE.format(key)}")
-        return self._as_errors(
-            self._in_sigmas((upper.numbers() - lower.numbers()) / 2, lower), lower
-        )
-
-    def _from_table(self) -> dict[str, Array]:
-        """The errors by where they stand. A cell's own come first."""
-        found, choice, given = {}, self.choice, self.options.unit(f"{self.role}_err")
-        if (inline := self.column.measured.errors) is not None:
-            inline = self._in_sigmas(inline, self.column)
-            found["the errors in its cells"] = self._as_errors(inline, self.column)
-        elif choice.bounds:
-            found["half the width of its bounds"] = self._half_widths(*choice.bounds)
-        if sides := [self._of_column(column) for column in choice.errors]:
-            told = (f"{c} ({given or c.unit})".removesuffix(" ()") for c in choice.errors)
-            found[" and ".join(told)] = self._averaged(sides) if sides[1:] else sides[0]
-        return found
+        half_widths = (upper.numbers() - lower.numbers()) / 2
+        return self._as_errors(self._in_sigmas(half_widths, lower), lower)
 
     def _from_option(self, role: str, stated: str) -> Array:
         match = _SIZE_AND_UNIT.fullmatch(plain_signs(stated))
@@ -172,42 +163,41 @@ class Measurement:
         return size
 
     def _errors(self, needed: Mask, time: Array) -> tuple[Array, str]:
-        """As standard deviations, and where they came from."""
-        role, found, options = self.role, self._from_table(), self.options.errors
-        key = next((key for key in (role, *SERIES[self.choice.series]) if key in options), None)
-        if key is None and not found and needed.any():
-            example = "10%" if self.choice.series == "flux" else f"1e-4 {CGS[role]}"
-            raise self.table.refusal(
-                f"the error of {self.column} is missing. Name its column, as in `columns: "
-                f"{{{role}_err: NAME}}`, state it, as in `errors: {{{role}: {example}}}`, or have "
-                f"it fitted, with `errors: {{{role}: fit}}`."
+        """As standard deviations, and where they came from. A cell's own come first."""
+        choice, column, options, found = self.choice, self.column, self.options.errors, {}
+        if not np.isnan(inline := column.measured.error).all():
+            found["the errors in its cells"] = self._as_errors(
+                self._in_sigmas(inline, column), column
             )
-        (errors, *others), told = list(found.values()) or [np.nan * needed], list(found)
+        elif choice.bounds:
+            found["half the width of its bounds"] = self._half_widths(*choice.bounds)
+        if sides := [self._of_column(own) for own in choice.errors]:
+            told = (f"{c} ({self.given or c.unit})".removesuffix(" ()") for c in choice.errors)
+            found[" and ".join(told)] = self._averaged(sides) if sides[1:] else sides[0]
+        errors, *others = list(found.values()) or [np.nan * needed]
         errors = np.where(np.isnan(errors), others[0], errors) if others else errors
+        key = next((key for key in (self.role, *SERIES[choice.series]) if key in options), None)
         if key and (lacking := needed & np.isnan(errors)).any():
             is_fitted = (stated := str(options[key]).strip()).lower() == "fit"
             size = self._from_scatter(needed, time) if is_fitted else self._from_option(key, stated)
-            errors, told = (
-                np.where(lacking, size, errors),
-                [*told, f"`errors: {{{key}: {stated}}}`"],
-            )
+            errors = found[f"`errors: {{{key}: {stated}}}`"] = np.where(lacking, size, errors)
         elif key:
-            self.table.note(f"`errors` is not used, since {self.column} lacks none.")
-        return errors, ", or else ".join(told) or "no errors"
+            self.table.note(f"`errors` is not used, since {column} lacks none.")
+        return errors, ", or else ".join(found) or "no errors"
 
-    def _without_sentinels(self) -> Array:
+    def _blank_out_sentinels(self) -> None:
         """-99 and its like stand for a blank, unless the error shows them to be measured."""
-        choice, values = self.choice, self.column.measured.values
-        if not (suspect := np.isin(np.abs(values), SENTINELS + FILLS)).any():
-            return values
-        errors = choice.errors[0].numbers() if choice.errors else np.full(len(values), np.nan)
-        may_be_negative = choice.series == "flux" and not self.log
-        is_noise = (errors > -values / 5) & (errors != -values) & may_be_negative
-        return self.column.without(suspect & np.where(values < 0, ~is_noise, errors == values))
+        choice, values = self.choice, self.column.measured.value
+        if (suspect := np.isin(np.abs(values), SENTINELS + FILLS)).any():
+            errors = choice.errors[0].numbers() if choice.errors else np.nan
+            may_be_negative = choice.series == "flux" and not self.log
+            is_noise = (errors > -values / 5) & (errors != -values) & may_be_negative
+            self.column.blank_out(suspect & np.where(values < 0, ~is_noise, errors == values))
 
     def _read_values(self) -> None:
         column, (stated, name) = self.column, split_scale(self.unit)
-        values, self.is_limit = with_limits(self.choice, self._without_sentinels())
+        self._blank_out_sentinels()
+        values, self.is_limit = with_limits(self.choice)
         peak = np.nanmax(np.abs(values), initial=0)
         if not 1e-5 < stated < 1e5 and not self.log and 1e-3 < peak / stated < 1e3:
             doubt = f"{column} has its power of ten twice, in its unit and in its cells."
@@ -218,6 +208,25 @@ class Measurement:
         scale = self._scale(column, self.unit, self.to)
         self.values = values if scale == 1 else values * scale
         column.require(~np.isinf(self.values), "{} is too large for its unit. Correct either.")
+
+    def _warn_of_oddities(self, time: Array, count: int) -> None:
+        table, column, values, errors = self.table, self.column, self.values, self.errors
+        spread = np.nanmax(values, initial=-np.inf) - np.nanmin(values, initial=np.inf)
+        is_far = count > 2 and 0 < FAR_BEYOND * spread < np.nanmin(errors)
+        if is_far and count >= 8:
+            cure = "Check that they are errors, and their unit."
+            table.warn(f"every error of {column} is far above the spread of its values. {cure}")
+        for own in (c for c in self.choice.errors if re.fullmatch("(?i)sig(ma)?|σ", c.name)):
+            shares = errors / np.abs(values)
+            if count and (is_far or not ((shares > 1e-16) & (shares <= 1)).any()):
+                cure = "If it is a significance, write each value divided by it in its place."
+                table.warn(f"{own} is taken as an error, but is out of all proportion. {cure}")
+        if column.is_single_precision and (np.abs(values) * ROUNDING > errors).any():
+            cure = "Export it again in double precision."
+            table.warn(f"{column} is stored as float32, whose rounding passes its errors. {cure}")
+        if _ends_with_a_mean(time, values, errors):
+            doubt = f"{table.place} {table.places[-1]} is out of order, and near the others' mean."
+            table.warn(f"{doubt} If it is an average of them, remove it.")
 
     def read(self, unit: str, to: str, time: Array) -> None:
         """From `unit`, which is the column's own or the one assumed, into `to`."""
@@ -234,19 +243,16 @@ class Measurement:
             errors = np.where(empty, errors[errors > 0].min(initial=np.inf), errors)
             text = "bins without counts are given the smallest error of the others. Use wider bins."
             table.warn(f"{np.count_nonzero(empty)} {text}")
-        place = (*self.choice.errors, column)[0]
+        place, role = (*self.choice.errors, column)[0], self.role
+        example = "10%" if self.choice.series == "flux" else f"1e-4 {CGS[role]}"
         place.require(
             ~measured | np.isfinite(errors),
-            f"the measurement has no error. Give one, here or as in `errors: {{{self.role}: 10%}}`"
-            "; or write < before an upper limit, or leave the measurement blank too.",
+            f"the error of {column} is missing. Fill it in; name its column, as in `columns: "
+            f"{{{role}_err: NAME}}`; state it, as in `errors: {{{role}: {example}}}`; or have it "
+            f"fitted, with `errors: {{{role}: fit}}`. Or write < before an upper limit, or leave "
+            "the measurement blank too.",
         )
         place.require(~measured | (errors > 0), "the error in '{}' is not positive. Correct it.")
-        spread = np.nanmax(values, initial=-np.inf) - np.nanmin(values, initial=np.inf)
-        if np.count_nonzero(measured) >= 8 and 0 < FAR_BEYOND * spread < np.nanmin(errors):
-            cure = "Check that they are errors, and their unit."
-            table.warn(f"every error of {column} is far above the spread of its values. {cure}")
-        if column.is_single_precision and (np.abs(values) * ROUNDING > errors).any():
-            cure = "Export it again in double precision."
-            table.warn(f"{column} is stored as float32, whose rounding passes its errors. {cure}")
-        table.note(f"{self.role} = {column} ({unit or 'no unit'}) ± {told}.")
         self.errors = errors if measured.all() else np.where(measured, errors, np.nan)
+        self._warn_of_oddities(time, int(np.count_nonzero(measured)))
+        table.note(f"{self.role} = {column} ({unit or 'no unit'}) ± {told}.")

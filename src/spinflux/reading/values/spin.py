@@ -63,7 +63,8 @@ def _heed_frequencies(spin: Measurement, time: Array) -> None:
             column.require(~differs, f"{{}} is not the inverse of {spin.column}. {cure}")
     if (blank := np.isnan(spin.values)).any() and (choice := choose(spin.table, ["frequency"])):
         other = _periods(choice, time)
-        spin.values, spin.errors = np.where(blank, other.pair, spin.pair)
+        spin.values = np.where(blank, other.values, spin.values)
+        spin.errors = np.where(blank, other.errors, spin.errors)
         spin.is_guessed |= other.is_guessed
 
 
