@@ -153,6 +153,12 @@ def test_counts_in_bins_that_are_exposed_unequally(read, name):
         read(light_curve({"COUNTS": [300.0, 200], name: [1, 0.5]}))
 
 
+def test_counts_beside_a_dt_that_varies(read):
+    text = "MJD,counts,err,dt\n58700,300,20,100\n58701,600,30,200\n"
+    assert "name it 'exposure'" in warnings_of(read(text))
+    assert read(text.replace("dt", "exposure")).flux.tolist() == [3, 3]
+
+
 def test_a_unit_in_a_sheets_name_or_a_cells_format(read):
     def workbook(title, shown):
         book, stream = openpyxl.Workbook(), io.BytesIO()
@@ -246,6 +252,29 @@ def test_rows_that_are_all_averages_are_quiet(read):
 def test_a_background_that_a_keyword_says_is_left_in(read, name, applied, warned):
     data = read(light_curve({name: [3.0, 4]}, BACKAPP=applied))
     assert ("BACKAPP" in warnings_of(data)) == warned
+
+
+@pytest.mark.parametrize(
+    ("columns", "keywords", "warned"),
+    [
+        ({"DEADC": [0.8, 0.7]}, {"DEADAPP": False}, True),
+        ({}, {"DEADAPP": False, "DEADC": 0.8}, True),
+        ({}, {"DEADAPP": False, "DEADC": 1.0}, False),
+        ({}, {"DEADAPP": True, "DEADC": 0.8}, False),
+    ],
+)
+def test_a_dead_time_that_is_not_applied(read, columns, keywords, warned):
+    data = read(light_curve(columns | {"RATE": [3.0, 4]}, **keywords))
+    assert ("DEADAPP" in warnings_of(data)) == warned
+
+
+@pytest.mark.parametrize(
+    ("note", "warned"),
+    [("errors are 3 sigma", True), ("P in ms", True), ("errors are 1 sigma", False)],
+)
+def test_a_level_or_a_unit_in_a_column_of_notes(read, note, warned):
+    data = read(f"MJD,P,err,Notes\n58700,5,0.1,a 5 sigma peak\n,,,{note}\n")
+    assert ("which is not applied" in warnings_of(data)) == warned
 
 
 def test_the_second_half_of_a_table_printed_in_two(read):

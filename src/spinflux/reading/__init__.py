@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from spinflux.files import checksum
-from spinflux.observations import COLUMNS, LUMINOSITY_UNIT, Instrument, Observations
+from spinflux.observations import LUMINOSITY_UNIT, SERIES, Instrument, Observations
 from spinflux.reading.epochs.windows import read_epochs
 from spinflux.reading.fetching import content, load
 from spinflux.reading.formats.recognition import read_table
@@ -77,9 +77,10 @@ def _understood(table: Table, chosen: Mapping[str, columns.Choice]) -> dict[str,
     if "flux" in chosen:
         found["flux"], fields["flux_unit"], traits = read_flux(chosen["flux"], times)
         fields |= {"is_limit": limits} if (limits := found["flux"].is_limit).any() else {}
-    fields |= {name: np.full(len(times.time), np.nan) for name in COLUMNS[1:]}
-    for name, own in found.items():
-        fields[name], fields[f"{name}_err"] = own.values, own.errors
+    for name in SERIES:
+        own, shape = found.get(name), (2, len(times.time))
+        pair = (own.values, own.errors) if own else np.full(shape, np.nan)
+        fields[name], fields[f"{name}_err"] = pair
     traits["guessed_errors"] = tuple(name for name, own in found.items() if own.is_guessed)
     if any(traits.values()):
         fields["instruments"] = (Instrument(fields["name"], fields["flux_unit"], **traits),)

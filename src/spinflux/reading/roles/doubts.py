@@ -199,13 +199,16 @@ def check_times(times: Times) -> None:
 
 
 def check_flux(flux: Column, has_limits: bool) -> None:
-    """A background that is left in, and upper limits of which none was found."""
+    """A background or a dead time that is left in, and upper limits of which none was found."""
     table = flux.table
+    live = table.use("deadc").cells if table.has("deadc") else table.keywords.get("DEADC", [1])[:1]
+    has_dead_time = any(isinstance(share, float) and share < 0.99 for share in live)
     has_limits |= table.is_standard or any("limits" in column.role for column in table.columns)
     for remark in table.remarks:
         own, text = remark.column, remark.text
         is_net = flux.meaning.label.startswith("net")
-        if own in (None, flux) and not is_net and _WITH_BACKGROUND.search(text):
+        is_raw = has_dead_time and text.startswith("DEADAPP = F")
+        if is_raw or (own in (None, flux) and not is_net and _WITH_BACKGROUND.search(text)):
             heed(remark, flux, f"{flux} is taken as the source's")
         if has_limits and words.UPPER_LIMIT.search(text) and not remark.places:
             remark.outcomes.append("used, since the limits are marked")

@@ -22,6 +22,9 @@ _UNMEASURED = re.compile(
     r"\b((non?|not|un)[ -]?det|no puls|limit|predict|assum|(inter|extra)polat|fixed|bad\b|reject"
     r"|exclud|spurious|unreliable)"
 )
+_OF_NUMBERS = re.compile(  # a level other than 1σ, or a unit
+    r"^(?=.*\b(err|uncert)).*(\b[2-5][ -]?(σ|sig)|9\d ?%)|\bin ([mu]s|[mu]hz|units of)\b"
+)
 _DESIGNATION = re.compile(
     r"(?i)(PSR|SXP|GX) ?[\dA-Z][\w.+-]*|\w+( \d+)? (UL)?X-\d+"
     r"|([1-4][A-Z]+ ?|\w+ ?[JB]|[ABJ] ?|EXO |KS )\d{4,6}(\.\d)?[+-]\d{2,6}"
@@ -124,6 +127,10 @@ def warn_of_unheeded(table: Table) -> None:
     if varying := [c for c in flags if len(c.distinct) + c.says("").any() > 1]:
         cure = "Remove the bad ones, and any that is an average of the others."
         table.warn(f"every row is used, whatever {listed(varying)} says. {cure}")
+    for column in (c for c in table.of_kind("") if c.is_text and not c.role):
+        if said := next(filter(_OF_NUMBERS.search, column.distinct), None):
+            cure = "If it holds for all rows, move it to a comment above the table."
+            table.warn(f"{column} says '{said[:80]}', which is not applied. {cure}")
 
 
 def _named_things(column: Column, reads_flux: bool) -> str:

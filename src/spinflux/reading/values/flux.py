@@ -72,6 +72,9 @@ def read_flux(choice: Choice, times: Times) -> tuple[Measurement, str, dict[str,
         if any(np.nanmax(own) > 1.01 * np.nanmin(own) for own in widths):
             doubt = f"{column} holds counts in bins of unequal width. Add a column 'exposure'"
             raise table.refusal(f"{doubt}; or, if they are rates, give `units: {{flux: count/s}}`.")
+        if table.has("dt") and len(table.use("dt").distinct) > 1:
+            cure = "If that is the width of each bin, name it 'exposure'."
+            table.warn(f"{column} holds counts, and 'dt' varies. {cure}")
     unit = flux.unit if split_scale(flux.unit)[1] else _assumed_unit(flux)
     if is_pulsed := choice.is_pulsed:
         doubt = "is pulsed flux, which follows the pulse's shape as well as the accretion."

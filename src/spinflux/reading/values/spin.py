@@ -3,10 +3,11 @@
 import numpy as np
 
 from spinflux.arrays import Array
+from spinflux.notes import NOT_BARYCENTRIC
 from spinflux.reading.epochs.times import Times
 from spinflux.reading.roles.columns import CGS, SERIES, Choice, choose, mapping
 from spinflux.reading.values.measurements import Measurement
-from spinflux.reading.values.yearly import warn_of_yearly_shift
+from spinflux.reading.values.yearly import yearly_amplitude
 from spinflux.units import factor
 
 SUSPECT_JUMP, IMPOSSIBLE_JUMP = 1.2, 10.0  # ratios of neighbouring periods
@@ -73,6 +74,11 @@ def read_spin(choice: Choice, times: Times) -> Measurement:
     if spin.role == "period" and "period" not in spin.table.mapped:
         _heed_frequencies(spin, times.time)
     _check_steady(spin, times.time)
-    if times.dated:
-        warn_of_yearly_shift(spin.table, times.time, spin.values)
+    if times.dated and (shift := yearly_amplitude(times.time, spin.values)):
+        spin.table.note(
+            f"the spin swings by {shift:.1g} of itself once a year, as the Earth's motion would "
+            "make it, so it seems not to be barycentric. That passes for torque. Correct the "
+            "events to the barycentre, and measure it again.",
+            NOT_BARYCENTRIC,
+        )
     return spin

@@ -3,9 +3,7 @@
 import numpy as np
 
 from spinflux.arrays import Array
-from spinflux.notes import NOT_BARYCENTRIC
 from spinflux.orbit import YEAR
-from spinflux.reading.formats.table import Table
 from spinflux.star import DAY
 
 EARTH = 1.01e-4  # its largest speed over that of light; a star off the ecliptic shows less
@@ -47,13 +45,3 @@ def yearly_amplitude(time: Array, period: Array) -> float | None:
     needed = STANDS_OUT if np.ptp(day) > 3 * YEAR else STANDS_OUT_BRIEFLY
     is_earths = FAINTEST * EARTH < amplitude < 1.1 * EARTH + 3 * noise
     return amplitude if is_earths and amplitude > needed * noise else None
-
-
-def warn_of_yearly_shift(table: Table, time: Array, period: Array) -> None:
-    if shift := yearly_amplitude(time, period):
-        table.note(
-            f"the spin swings by {shift:.1g} of itself once a year, as the Earth's motion would "
-            "make it, so it seems not to be barycentric. That passes for torque. Correct the "
-            "events to the barycentre, and measure it again.",
-            NOT_BARYCENTRIC,
-        )
