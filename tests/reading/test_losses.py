@@ -153,6 +153,12 @@ def test_counts_in_bins_that_are_exposed_unequally(read, name):
         read(light_curve({"COUNTS": [300.0, 200], name: [1, 0.5]}))
 
 
+def test_counts_beside_a_dt_that_varies(read):
+    text = "MJD,counts,err,dt\n58700,300,20,100\n58701,600,30,200\n"
+    assert "name it 'exposure'" in warnings_of(read(text))
+    assert read(text.replace("dt", "exposure")).flux.tolist() == [3, 3]
+
+
 def test_a_unit_in_a_sheets_name_or_a_cells_format(read):
     def workbook(title, shown):
         book, stream = openpyxl.Workbook(), io.BytesIO()
@@ -190,6 +196,9 @@ def test_a_threshold_in_a_comment_is_no_mark_of_limits(read):
         LIGHT.replace("MJD", "MJD (bin end)"),
         LIGHT.replace("err\n", "err\n[end of bin],[ct/s],[ct/s]\n"),
         f"# Times mark the bin start\n{LIGHT}",
+        LIGHT.replace("MJD", "MJD [end of orbit]"),
+        LIGHT.replace("MJD", "MJD (orbit start)"),
+        f"# Times mark the end of each orbit\n{LIGHT}",
     ],
 )
 def test_a_bins_edge_is_not_taken_for_its_middle_in_silence(read, text):
@@ -204,10 +213,31 @@ def test_a_bins_edge_is_not_taken_for_its_middle_in_silence(read, text):
         (f"{LIGHT}# Mean:\n58702,3.3,0.1\n", "says 'Mean:'"),
         (f"# The last row is the mean\n{LIGHT}", "says 'The last row"),
         (f"{LIGHT}58700.5-58703.5,3.3,0.1\n", "line 4 spans all"),
+        (f"{LIGHT}58702,3.3,0.14\n", "line 4 is out of order"),
+        ("MJD,P,err\n58709,5.1,0.1\n58704,5.2,0.01\n58700,5.4,0.1\n58704,5.2,0.01\n", "an average"),
     ],
 )
 def test_a_row_of_averages_with_its_own_time(read, text, said):
     assert said in warnings_of(read(text))
+
+
+def test_a_late_row_that_is_no_mean_is_quiet(read):
+    assert not warnings_of(read(f"{LIGHT}58702,3.9,0.2\n"))
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "sigmas", "warned"),
+    [
+        ("rate", [3, 40], [15, 200], True),
+        ("P", [208.1, 208.2, 208.3], [9, 12, 7], True),
+        ("Lx", [3e36, 4e36], [15, 20], True),
+        ("rate", [3, 4, 0.1], [0.3, 0.3, 0.3], False),
+        ("P", [208.1, 208.2, 208.3], [0.02, 0.02, 0.3], False),
+    ],
+)
+def test_a_sigma_that_is_a_significance(read, name, values, sigmas, warned):
+    rows = "".join(map("5870{},{},{}\n".format, range(9), values, sigmas))
+    assert ("significance" in warnings_of(read(f"MJD,{name},sigma\n{rows}"))) == warned
 
 
 def test_rows_that_are_all_averages_are_quiet(read):
@@ -222,6 +252,29 @@ def test_rows_that_are_all_averages_are_quiet(read):
 def test_a_background_that_a_keyword_says_is_left_in(read, name, applied, warned):
     data = read(light_curve({name: [3.0, 4]}, BACKAPP=applied))
     assert ("BACKAPP" in warnings_of(data)) == warned
+
+
+@pytest.mark.parametrize(
+    ("columns", "keywords", "warned"),
+    [
+        ({"DEADC": [0.8, 0.7]}, {"DEADAPP": False}, True),
+        ({}, {"DEADAPP": False, "DEADC": 0.8}, True),
+        ({}, {"DEADAPP": False, "DEADC": 1.0}, False),
+        ({}, {"DEADAPP": True, "DEADC": 0.8}, False),
+    ],
+)
+def test_a_dead_time_that_is_not_applied(read, columns, keywords, warned):
+    data = read(light_curve(columns | {"RATE": [3.0, 4]}, **keywords))
+    assert ("DEADAPP" in warnings_of(data)) == warned
+
+
+@pytest.mark.parametrize(
+    ("note", "warned"),
+    [("errors are 3 sigma", True), ("P in ms", True), ("errors are 1 sigma", False)],
+)
+def test_a_level_or_a_unit_in_a_column_of_notes(read, note, warned):
+    data = read(f"MJD,P,err,Notes\n58700,5,0.1,a 5 sigma peak\n,,,{note}\n")
+    assert ("which is not applied" in warnings_of(data)) == warned
 
 
 def test_the_second_half_of_a_table_printed_in_two(read):

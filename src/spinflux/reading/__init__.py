@@ -79,7 +79,8 @@ def _understood(table: Table, chosen: Mapping[str, columns.Choice]) -> dict[str,
         fields |= {"is_limit": limits} if (limits := found["flux"].is_limit).any() else {}
     for name in SERIES:
         own, shape = found.get(name), (2, len(times.time))
-        fields[name], fields[f"{name}_err"] = own.pair if own else np.full(shape, np.nan)
+        pair = (own.values, own.errors) if own else np.full(shape, np.nan)
+        fields[name], fields[f"{name}_err"] = pair
     traits["guessed_errors"] = tuple(name for name, own in found.items() if own.is_guessed)
     if any(traits.values()):
         fields["instruments"] = (Instrument(fields["name"], fields["flux_unit"], **traits),)

@@ -22,6 +22,9 @@ _UNMEASURED = re.compile(
     r"\b((non?|not|un)[ -]?det|no puls|limit|predict|assum|(inter|extra)polat|fixed|bad\b|reject"
     r"|exclud|spurious|unreliable)"
 )
+_OF_NUMBERS = re.compile(  # a level other than 1σ, or a unit
+    r"^(?=.*\b(err|uncert)).*(\b[2-5][ -]?(σ|sig)|9\d ?%)|\bin ([mu]s|[mu]hz|units of)\b"
+)
 _DESIGNATION = re.compile(
     r"(?i)(PSR|SXP|GX) ?[\dA-Z][\w.+-]*|\w+( \d+)? (UL)?X-\d+"
     r"|([1-4][A-Z]+ ?|\w+ ?[JB]|[ABJ] ?|EXO |KS )\d{4,6}(\.\d)?[+-]\d{2,6}"
@@ -79,9 +82,10 @@ def _marks(column: Column, choice: Choice) -> dict[str, int]:
     return {word: sign for word, sign in of_flux if is_remark or word not in _SIGNS}
 
 
-def with_limits(choice: Choice, values: Array) -> tuple[Array, Mask]:
+def with_limits(choice: Choice) -> tuple[Array, Mask]:
     """The values, with limits that stand in a column of their own, and which are upper limits."""
-    table, limits = choice.table, np.zeros(len(values), np.int8)
+    table, (values, _, signs) = choice.table, choice.value.measured
+    limits = np.zeros(len(values), np.int8)
     taken = (choice.value, *choice.errors, *choice.bounds)
     for column in (column for column in table.columns if column.is_free and column not in taken):
         is_flag, marks = _is_named_for(column, choice), {}
@@ -91,7 +95,7 @@ def with_limits(choice: Choice, values: Array) -> tuple[Array, Mask]:
             sign = LOWER if re.search("lowerlim|lolim", letters(column.name)) else UPPER
             marks = {own: sign if own in YES else _sign(own) for own in set(column.distinct) - NO}
             if not all(marks.values()):
-                stated, marks = column.measured.values, {}
+                stated, marks = column.measured.value, {}
                 alone = np.isnan(values) & (stated > 0)
                 message = "the row has a measurement and the limit {}. Leave one of them blank."
                 column.require(np.isnan(stated) | (stated == 0) | alone, message)
@@ -99,8 +103,7 @@ def with_limits(choice: Choice, values: Array) -> tuple[Array, Mask]:
         for word, sign in marks.items():
             limits[column.says(word)] = sign
         column.role = "marks or holds limits" if is_flag or marks else column.role
-    if (signs := choice.value.measured.limits) is not None:
-        limits = np.where(signs, signs, limits)
+    limits = np.where(signs, signs, limits)
     is_limit = (limits == UPPER) & ~np.isnan(values) & (choice.series == "flux")
     if (unusable := (limits != 0) & ~is_limit & ~np.isnan(values)).any():
         reason = "Only an upper limit on the flux can be fitted."
@@ -124,6 +127,10 @@ def warn_of_unheeded(table: Table) -> None:
     if varying := [c for c in flags if len(c.distinct) + c.says("").any() > 1]:
         cure = "Remove the bad ones, and any that is an average of the others."
         table.warn(f"every row is used, whatever {listed(varying)} says. {cure}")
+    for column in (c for c in table.of_kind("") if c.is_text and not c.role):
+        if said := next(filter(_OF_NUMBERS.search, column.distinct), None):
+            cure = "If it holds for all rows, move it to a comment above the table."
+            table.warn(f"{column} says '{said[:80]}', which is not applied. {cure}")
 
 
 def _named_things(column: Column, reads_flux: bool) -> str:

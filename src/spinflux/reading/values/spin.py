@@ -3,10 +3,11 @@
 import numpy as np
 
 from spinflux.arrays import Array
+from spinflux.notes import NOT_BARYCENTRIC
 from spinflux.reading.epochs.times import Times
 from spinflux.reading.roles.columns import CGS, SERIES, Choice, choose, mapping
 from spinflux.reading.values.measurements import Measurement
-from spinflux.reading.values.yearly import warn_of_yearly_shift
+from spinflux.reading.values.yearly import yearly_amplitude
 from spinflux.units import factor
 
 SUSPECT_JUMP, IMPOSSIBLE_JUMP = 1.2, 10.0  # ratios of neighbouring periods
@@ -63,7 +64,8 @@ def _heed_frequencies(spin: Measurement, time: Array) -> None:
             column.require(~differs, f"{{}} is not the inverse of {spin.column}. {cure}")
     if (blank := np.isnan(spin.values)).any() and (choice := choose(spin.table, ["frequency"])):
         other = _periods(choice, time)
-        spin.values, spin.errors = np.where(blank, other.pair, spin.pair)
+        spin.values = np.where(blank, other.values, spin.values)
+        spin.errors = np.where(blank, other.errors, spin.errors)
         spin.is_guessed |= other.is_guessed
 
 
@@ -72,6 +74,11 @@ def read_spin(choice: Choice, times: Times) -> Measurement:
     if spin.role == "period" and "period" not in spin.table.mapped:
         _heed_frequencies(spin, times.time)
     _check_steady(spin, times.time)
-    if times.dated:
-        warn_of_yearly_shift(spin.table, times.time, spin.values)
+    if times.dated and (shift := yearly_amplitude(times.time, spin.values)):
+        spin.table.note(
+            f"the spin swings by {shift:.1g} of itself once a year, as the Earth's motion would "
+            "make it, so it seems not to be barycentric. That passes for torque. Correct the "
+            "events to the barycentre, and measure it again.",
+            NOT_BARYCENTRIC,
+        )
     return spin
