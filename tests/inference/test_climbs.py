@@ -21,7 +21,8 @@ from spinflux.inference.target import Target
 ROWS, NOISE, NAMES = 1200, 0.1, "abcd"
 RNG = np.random.default_rng(0)
 DESIGN = RNG.standard_normal((ROWS, 3)) + 2 * RNG.standard_normal((ROWS, 1))
-READINGS = DESIGN @ [0.6, 0.3, 0.5] + NOISE * RNG.standard_normal(ROWS)
+READINGS_NOISE = RNG.standard_normal(ROWS)
+READINGS = DESIGN @ [0.6, 0.3, 0.5] + NOISE * READINGS_NOISE
 BEST = np.linalg.lstsq(DESIGN, READINGS)[0]
 PRECISION = DESIGN.T @ DESIGN / NOISE**2
 
@@ -124,3 +125,18 @@ def test_a_hop_ends_back_at_its_camp_but_not_on_another_hill():
     pieces -= pieces.mean(axis=1, keepdims=True)
     running = np.cumsum([0 * pieces[0], 0.3 * pieces[0] - 0.05, 2 * pieces[1] - 0.05], axis=1)
     assert climbs._is_back(running, running[0], 16).tolist() == [False, True, False]
+
+
+def test_climbers_follow_a_curved_ridge_in_few_steps():
+    """The data fix a + 3 b² closely, and b only loosely."""
+
+    def running(values, count, rough, pieces):
+        slopes = np.column_stack([values["a"] + 3 * values["b"] ** 2, 0.1 * values["b"]])
+        misses = ((slopes - [0.5, 0.05]) @ DESIGN[:, :2].T - NOISE * READINGS_NOISE) / NOISE
+        return -0.5 * np.cumsum(misses**2, axis=1)[:, np.arange(1, pieces + 1) * ROWS // pieces - 1]
+
+    target = Target(running, regression(False).cube, ROWS)
+    climbers = climbs._Climbers(target, np.tile([0.7, 0, 0, 0], (8, 1)), np.random.default_rng(1))
+    for _ in range(8):
+        climbers.step(np.arange(8))
+    assert np.abs(2 * climbs._in_cube(climbers.scores)[:, 1] - 1.5).max() < 0.1

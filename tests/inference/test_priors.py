@@ -11,7 +11,6 @@ import spinflux
 from spinflux.filters.likelihood import Likelihood
 from spinflux.fitting.priors import complete_priors
 from spinflux.inference.cube import Cube, Cycle
-from spinflux.inference.frame import Frame
 from spinflux.inference.pool import Pool
 from spinflux.inference.priors import Prior, parse_prior
 from spinflux.models import DIPOLE
@@ -89,18 +88,6 @@ def test_the_likelihood_is_smooth_along_a_shared_axis(coupled, name):
     assert np.ptp(np.log(draws[name])) > 0.5  # each point is quite another star
     steps = np.abs(np.diff(likelihood(draws))).max()
     assert steps < 0.01 * np.abs(np.diff(likelihood(draws | {"mu": draws["mu"][0]}))).max()
-
-
-@pytest.mark.parametrize("stretched", [[], [0], [0, 1, 2]])
-def test_a_frame_maps_back_and_keeps_the_priors_mass(stretched):
-    rng = np.random.default_rng(0)
-    cube = rng.beta([0.9, 2, 3], [2, 2, 1.5], (2000, 3))
-    frame = Frame(cube, np.full(2000, 1 / 2000), stretched)
-    np.testing.assert_allclose(frame.to_cube(frame.from_cube(cube))[0], cube, atol=1e-9)
-    wide = stats.multivariate_t(np.zeros(3), 2 * np.eye(3), df=3, seed=1)
-    back, log_prior = frame.to_cube(points := wide.rvs(100_000))
-    inside = ((back >= 0) & (back <= 1)).all(axis=1)
-    assert np.mean(inside * np.exp(log_prior - wide.logpdf(points))) == pytest.approx(1, abs=0.02)
 
 
 def test_a_cycle_is_cut_opposite_the_sample():

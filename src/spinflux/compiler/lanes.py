@@ -33,7 +33,7 @@ def _economized(taylor: Sequence[float], domain: tuple[float, float], degree: in
     rest = np.polynomial.Polynomial(taylor[1:]).convert(domain, np.polynomial.Chebyshev)
     shorter = rest.truncate(degree).convert(kind=np.polynomial.Polynomial)
     # Rounded, so that every machine compiles the same numbers.
-    return [taylor[0], *shorter.coef.round(14).tolist()]
+    return [taylor[0], *map(float, shorter.coef.round(14))]
 
 
 _EXP = _economized([1 / math.factorial(k) for k in range(16)], (-0.347, 0.347), 8)

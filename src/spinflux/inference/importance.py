@@ -35,7 +35,8 @@ UNSEEN = 9.0
 JUDGED_DRAWS = 1000
 GROWTHS, FEWEST_GROWING = 3, 6  # the latter in points for each dimension
 MOST_TRUNCATED = 0.03  # of the posterior's mass
-DIMENSIONS_PER_FILLING, FILLING_PER_DIMENSION = 4, 100  # rounds that fill a sketch in; their draws
+# Of the rounds that fill a sketch in, at full effort, and of their draws.
+DIMENSIONS_PER_FILLING, FILLING_PER_DIMENSION = 2, 100
 # After draws of so many rows in all, a share of the effective samples will do. That is
 # SETTLED_ROWS over the rows of one call, within these bounds.
 PATIENCE, SETTLED_ROWS, SETTLED = 30_000_000, 250, (0.1, 0.25)
@@ -147,16 +148,18 @@ def _best_run(history: Sequence[_Draws]) -> tuple[int, float]:
     return -1 - int(np.argmax(sizes)), max(sizes)
 
 
-def filled_in(target: Target, exploration: Exploration, rng: np.random.Generator) -> Exploration:
+def filled_in(
+    target: Target, exploration: Exploration, effort: float, rng: np.random.Generator
+) -> Exploration:
     """Short walks in many dimensions cover only a part of each mode that they find. A few rounds
     spread the sketch over the rest, so that explorations differ only in their modes."""
-    if (rounds := target.dimensions // DIMENSIONS_PER_FILLING) < 2:
+    if (rounds := int(effort * target.dimensions / DIMENSIONS_PER_FILLING)) < 2:
         return exploration
     (mixture,), frame = _first_mixtures([exploration], rng)
     proposal, count = _Proposal(frame, mixture), FILLING_PER_DIMENSION * target.dimensions
     history = [_draw(target, proposal, count, rng)]
     for _ in range(rounds - 1):
-        proposal = _refitted(proposal, _joined(history), rng)
+        proposal = _refitted(proposal, _joined(history[-REMEMBERED:]), rng)
         history.append(_draw(target, proposal, count, rng))
     draws = _joined(history)
     return exploration._replace(

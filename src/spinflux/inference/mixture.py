@@ -100,7 +100,7 @@ def improve(
     features, dimensions = _features(points), points.shape[1]
     known = features if earlier is None else _features(earlier)
     weighted = np.ascontiguousarray((features * weight).T)
-    effective, pseudo = 1 / np.sum(weight**2), PSEUDO_SAMPLES * len(features) ** 2
+    effective, pseudo = 1 / float(weight @ weight), PSEUDO_SAMPLES * len(features) ** 2
     i, j = _pairs(dimensions)
     for _ in range(iterations):
         moments, known = mixture.memberships(known)[0] @ weighted, features

@@ -182,7 +182,7 @@ def sample_posterior(
             found = explore_by_climbing(target, live_points, scouted, work.run.rng)
         found = found or explore(target, work.run, settings, scouted, save, report)
         if found.is_nested and target.calls < settings.max_calls:
-            found = filled_in(target, found, work.run.rng)
+            found = filled_in(target, found, EFFORTS[number], work.run.rng)
         work.explorations.append(found)
         work.run = None
         if number == 0 and target.calls < settings.max_calls:

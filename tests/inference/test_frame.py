@@ -1,0 +1,66 @@
+"""The coordinates and the mixture from which importance sampling draws."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from spinflux.inference import frame, mixture
+from spinflux.inference.frame import Frame
+
+COUNT = 4000
+EQUAL = np.full(COUNT, 1 / COUNT)
+
+
+def skewed(rng):
+    return rng.beta([0.9, 2, 3], [2, 2, 1.5], (COUNT, 3))
+
+
+def curved_ridge(rng):
+    along, across, free = rng.standard_normal((3, COUNT))
+    return 0.5 + np.column_stack([0.1 * along, 0.015 * along**2 + 0.002 * across, 0.1 * free])
+
+
+def funnel(rng):
+    along, across, free = rng.standard_normal((3, COUNT))
+    return 0.5 + np.column_stack([0.1 * along, 0.005 * np.exp(0.7 * along) * across, 0.1 * free])
+
+
+@pytest.mark.parametrize("shape", [skewed, curved_ridge, funnel])
+def test_a_frame_maps_back_with_the_derivative_that_it_states(shape):
+    cube = shape(np.random.default_rng(0))
+    points = (fitted := Frame(cube, EQUAL)).from_cube(cube)
+    back, log_prior = fitted.to_cube(points)
+    np.testing.assert_allclose(back, cube, atol=1e-9)
+    slopes = np.stack([fitted.to_cube(points + 1e-6 * e)[0] - back for e in np.eye(3)], axis=1)
+    misses = np.linalg.slogdet(slopes / 1e-6)[1] - log_prior
+    assert np.quantile(np.abs(misses), 0.99) < 1e-3  # a few steps cross a knot
+
+
+def test_a_frame_keeps_the_priors_mass():
+    fitted = Frame(skewed(np.random.default_rng(0)), EQUAL)
+    wide = stats.multivariate_t(np.zeros(3), 2 * np.eye(3), df=3, seed=1)
+    back, log_prior = fitted.to_cube(points := wide.rvs(100_000))
+    inside = ((back >= 0) & (back <= 1)).all(axis=1)
+    assert np.mean(inside * np.exp(log_prior - wide.logpdf(points))) == pytest.approx(1, abs=0.02)
+
+
+@pytest.mark.parametrize("shape", [curved_ridge, funnel])
+def test_its_regressions_bring_a_shape_nearer_to_a_normal(shape, monkeypatch):
+    def mean_log_density():
+        fitted = Frame(shape(np.random.default_rng(1)), EQUAL)
+        points = fitted.from_cube(shape(np.random.default_rng(2)))
+        return np.mean(stats.norm.logpdf(points).sum(axis=1) - fitted.to_cube(points)[1])
+
+    bent = mean_log_density()
+    monkeypatch.setattr(frame, "SIGNIFICANT", np.inf)
+    assert bent > mean_log_density() + 0.1
+
+
+def test_a_thin_arm_keeps_its_width_beside_a_broad_one():
+    rng = np.random.default_rng(3)
+    widths = np.ones((2, 10))
+    widths[0, 0] = widths[1, 1] = 0.03
+    points = np.vstack([own * rng.standard_normal((150, 10)) for own in widths])
+    start = mixture.Mixture(np.full(2, 0.5), np.zeros((2, 10)), widths[:, None] * np.eye(10))
+    fitted = mixture.improve(start, points, np.full(300, 1 / 300), 10)
+    np.testing.assert_allclose(np.sqrt(np.einsum("kii->ki", fitted.cov)), widths, rtol=0.25)
