@@ -4,11 +4,17 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from spinflux.inference import frame, mixture
+from spinflux.inference import bends, frame, mixture
 from spinflux.inference.frame import Frame
 
 COUNT = 4000
 EQUAL = np.full(COUNT, 1 / COUNT)
+
+
+@pytest.fixture(autouse=True)
+def as_in_many_dimensions(monkeypatch):
+    monkeypatch.setattr(frame, "FEWEST_STRETCHED", 3)
+    monkeypatch.setattr(frame, "FEWEST_BENT", 3)
 
 
 def skewed(rng):
@@ -52,7 +58,7 @@ def test_its_regressions_bring_a_shape_nearer_to_a_normal(shape, monkeypatch):
         return np.mean(stats.norm.logpdf(points).sum(axis=1) - fitted.to_cube(points)[1])
 
     bent = mean_log_density()
-    monkeypatch.setattr(frame, "SIGNIFICANT", np.inf)
+    monkeypatch.setattr(bends, "SIGNIFICANT", np.inf)
     assert bent > mean_log_density() + 0.1
 
 
