@@ -1,10 +1,10 @@
 """Whole fits and whole runs, in baselines."""
 
+import functools
 import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -49,23 +49,26 @@ def one_fit():
     )
 
 
-def _workflow(label, target, config=None):
+def _workflow(label, target, config=None, page=None):
+    """With a `page`, the run stops there first, and then makes each law's own figures."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "own.yaml").write_text(yaml.safe_dump(config or {"seed": 1}))
         command = [Path(sys.executable).with_name("snakemake"), "-s", ROOT / "Snakefile"]
         # One core, as the baseline has. Two jobs at once slow each other on a shared core.
         command += ["--cores", "1", "--configfile", "own.yaml"]
-        one_thread, start = os.environ | {"OPENBLAS_NUM_THREADS": "1"}, time.monotonic()
-        _, own, theirs = in_baselines(
-            lambda: subprocess.run(
-                command, cwd=folder, env=one_thread, capture_output=True, check=True
-            )
-        )
-        wall, logs = time.monotonic() - start, Path(folder, "results/logs").rglob("*.log")
+        options = {"cwd": folder, "env": os.environ | {"OPENBLAS_NUM_THREADS": "1"}}
+        options |= {"capture_output": True, "check": True}
+        runs = [
+            in_baselines(functools.partial(subprocess.run, command + wanted, **options))[1:]
+            for wanted in [["--", page]] * bool(page) + [[]]
+        ]
+        logs = Path(folder, "results/logs").rglob("*.log")
         memory = max(int(log.read_text().split()[-2]) for log in logs)
+    seconds, baselines = np.cumsum([(own, own / theirs) for own, theirs in runs], axis=0).T
+    to_page = f"{seconds[0]:.0f} s and {baselines[0]:.2f} baselines to the page; " * bool(page)
     return (
-        f"{label}: {own:.0f} s of CPU in {wall:.0f} s, at most {memory} MB a job; "
-        f"{own / theirs:.2f} baselines (target {target})"
+        f"{label}: {to_page}{seconds[-1]:.0f} s of CPU and {baselines[-1]:.2f} baselines in all "
+        f"(target {target}); at most {memory} MB a job"
     )
 
 
@@ -87,9 +90,11 @@ def real_sources():
             likelihood, cube = _prepared(*real.source(name, law, **changes))
             likelihood(cube.parameters(np.full(cube.dimensions, 0.5)))  # compiles its kernel
         sources = {name: real.entry(name, models=list(laws), **changes)}
-        yield _workflow(
-            f"{name}, {', '.join(laws)}", target, {"targets": ["sources"], "sources": sources}
+        config, page = (
+            {"targets": ["sources"], "sources": sources},
+            f"results/sources/{name}/field.pdf",
         )
+        yield _workflow(f"{name}, {', '.join(laws)}", target, config, page)
 
 
 def _prepared(data, settings):

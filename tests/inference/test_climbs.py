@@ -8,7 +8,7 @@ from scipy.special import ndtri
 import spinflux
 from spinflux.filters.likelihood import Likelihood
 from spinflux.fitting import priors
-from spinflux.inference import climbs
+from spinflux.inference import climbs, importance, posterior
 from spinflux.inference.checkpoint import Checkpoint
 from spinflux.inference.climbs import climb
 from spinflux.inference.cube import Cube
@@ -140,3 +140,21 @@ def test_climbers_follow_a_curved_ridge_in_few_steps():
     for _ in range(8):
         climbers.step(np.arange(8))
     assert np.abs(2 * climbs._in_cube(climbers.scores)[:, 1] - 1.5).max() < 0.1
+
+
+@pytest.mark.parametrize("is_lost", [True, False])
+def test_a_fit_whose_weighing_loses_the_best_mode_has_not_converged(monkeypatch, is_lost):
+    def running(values, count, rough, pieces):
+        bonus = 30 * (values["a"] > 0)
+        return regression(True).likelihood(values, count, rough, pieces) + bonus[:, None]
+
+    def mirrored(target, explorations, *rest):
+        for one in explorations:
+            one.cube[:, 0] = 0.5 + np.abs(one.cube[:, 0] - 0.5) * (-1 if is_lost else 1)
+        return importance.refine(target, explorations, *rest)
+
+    monkeypatch.setattr(posterior, "refine", mirrored)
+    monkeypatch.setattr(posterior, "EFFORTS", (0.5, 0.5))
+    target, axes = Target(running, regression(True).cube, ROWS), Axes([0], is_climbable=True)
+    found = sample_posterior(target, SamplerSettings(**LIGHT), 1, Checkpoint(None), print, axes)
+    assert found.agreed and found.converged != is_lost

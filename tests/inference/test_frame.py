@@ -70,3 +70,18 @@ def test_a_thin_arm_keeps_its_width_beside_a_broad_one():
     start = mixture.Mixture(np.full(2, 0.5), np.zeros((2, 10)), widths[:, None] * np.eye(10))
     fitted = mixture.improve(start, points, np.full(300, 1 / 300), 10)
     np.testing.assert_allclose(np.sqrt(np.einsum("kii->ki", fitted.cov)), widths, rtol=0.25)
+
+
+def test_a_ridge_in_a_priors_far_tail_keeps_its_draws(monkeypatch):
+    monkeypatch.setattr(frame, "FEWEST_BENT", 99)
+    along, across = np.random.default_rng(4).standard_normal((2, COUNT))
+    tail = stats.norm.cdf(-4 + 0.5 * along)
+    cube = np.column_stack([tail, 0.5 + 100 * tail + 1e-4 * across])
+
+    def share_inside():
+        back, _ = Frame(cube, EQUAL).to_cube(np.random.default_rng(5).standard_normal((1000, 2)))
+        return np.mean(back[:, 0] > 0)
+
+    assert share_inside() == 1
+    monkeypatch.setattr(frame, "IN_TAIL", 2)
+    assert share_inside() < 0.75

@@ -36,7 +36,7 @@ WORDS: dict[str, tuple[str, str]] = {
         "Raise sampler.live_points.",
     ),
     "unconfirmed": (
-        _UNCONVERGED + "importance sampling could not confirm the nested samples.",
+        _UNCONVERGED + "importance sampling could not confirm what was explored.",
         "Raise sampler.live_points.",
     ),
     "few_samples": (

@@ -16,6 +16,9 @@ from spinflux.inference.bends import Bends
 FEWEST_STRETCHED, FEWEST_BENT = 9, 13
 KNOTS = np.linspace(-2.0, 2.0, 9)
 LEAST_SLOPE = 0.05  # of the whole spread, for each standard deviation
+# An axis is always stretched if that share of the points lies so near an edge. The far tail of a
+# normal prior has no room in the cube.
+TAIL, IN_TAIL = 1e-3, 0.05
 ON_RIDGE = 0.25  # an axis is, if the others leave less of its variance unexplained
 
 
@@ -57,7 +60,10 @@ class Frame:
     def __init__(self, cube: Array, weight: Array) -> None:
         cov, dimensions = _covariance(cube, weight), cube.shape[1]
         is_off_ridges = cov.diagonal() * np.linalg.inv(cov).diagonal() < 1 / ON_RIDGE
-        self._stretched = np.flatnonzero(is_off_ridges & (dimensions >= FEWEST_STRETCHED))
+        is_in_tail = weight @ (np.abs(cube - 0.5) > 0.5 - TAIL) > IN_TAIL
+        self._stretched = np.flatnonzero(
+            is_in_tail | is_off_ridges & (dimensions >= FEWEST_STRETCHED)
+        )
         self._stretch = _Stretch(cube[:, self._stretched], weight)
         points, order = self._stretched_out(cube), np.argsort(-cov.diagonal())
         # From the widest axis to the narrowest, since a narrow one follows the others.

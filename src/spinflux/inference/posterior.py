@@ -32,6 +32,7 @@ CLIMBED = 4  # of them, where the likelihood allows it; the last is always a nes
 CLIMBING_SHARE = 0.25  # of the calls that nested runs would take
 FEWEST_LIVE = 32
 SEEN_ONCE = 0.1  # the explorations agree if less of the posterior than this is seen by one alone
+LOST = 5.0  # in ln L and in ln Z
 OVER_CLIFF = 0.005  # the share of the samples at which a cliff counts
 
 
@@ -103,6 +104,13 @@ def _prior_itself(target: Target, rng: np.random.Generator) -> Posterior | None:
     return Posterior(samples, cube, samples.log_likelihood, cube[0], value, (value, 0.0), PROBES)
 
 
+def _is_lost(found: WeightedSamples, samples: WeightedSamples) -> bool:
+    """Whether an exploration had a higher and weightier mode than any that the samples hold."""
+    held = samples.log_likelihood[samples.weight > 1e-3 / len(samples.weight)]
+    is_higher = found.log_likelihood.max() > held.max() + LOST
+    return bool(is_higher and found.log_evidence > samples.log_evidence + LOST)
+
+
 def _weighed(
     target: Target,
     explorations: Sequence[Exploration],
@@ -117,6 +125,7 @@ def _weighed(
         better, seen = refine(target, explorations, settings, rng, progress)
         refined = better.effective_size >= min(FEWEST_EFFECTIVE, samples.effective_size)
         samples = better if refined else samples
+        refined = refined and not any(_is_lost(one.own, samples) for one in explorations)
     # Each exploration alone would have given the evidence of what it had seen.
     shares = np.maximum(seen.mean(axis=1), 1 / seen.shape[1])
     scatter = np.log(shares).std() / np.sqrt(max(len(shares) - 1, 1))
