@@ -62,8 +62,7 @@ def explore(
     weight = weight / weight.sum()
     if (scouted.fine or scouted.coarse) and target.calls < settings.max_calls:
         progress("searching for a missed mode", target.calls)
-        usual = float(np.average(log_l[weight > 0], weights=nested.weight[weight > 0]))
-        points, values = scout(target, scouted, run.size, usual, run.rng)
+        points, values = scout(target, scouted, run.size, nested, run.rng)
         cube = np.vstack([cube, points.reshape(-1, target.dimensions)])
         shares = np.full(values.size, SCOUTS_SHARE / max(values.size, 1))
         log_l, weight = np.append(log_l, values), np.append((1 - SCOUTS_SHARE) * weight, shares)

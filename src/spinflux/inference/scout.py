@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from spinflux.arrays import Array
+from spinflux.inference.samples import WeightedSamples
 from spinflux.inference.target import Target
 
-MEMBERS, LEADERS, CROSSOVER = 16, 4, 0.95
+MEMBERS, NEAR_MEMBERS, LEADERS, CROSSOVER = 16, 8, 4, 0.95
 LIVE_POINTS_PER_SLAB, FEWEST_SLABS = 16, 3
 GENERATIONS_PER_DIMENSION, SPREADING_PER_DIMENSION = 8, 6
 HOPELESS = 10.0  # in ln L, below what nested sampling has found
@@ -39,12 +40,11 @@ def _at(target: Target, points: Array) -> Array:
 
 
 def _climb(
-    target: Target, low: Array, high: Array, generations: int, rng: np.random.Generator
+    target: Target, points: Array, low: Array, high: Array, rng: np.random.Generator
 ) -> tuple[Array, Array]:
     shape, tribes = (len(low), MEMBERS), np.arange(len(low))[:, None]
-    points = rng.uniform(low, high, (*shape, target.dimensions))
     values = _at(target, points)
-    for _ in range(generations):
+    for _ in range(GENERATIONS_PER_DIMENSION * target.dimensions):
         ranked = np.argsort(values, axis=1, kind="stable")
         leaders = ranked[tribes, rng.integers(-LEADERS, 0, shape)]
         first, second = _partners(shape, rng)
@@ -82,7 +82,7 @@ def _spread(
 
 
 def scout(
-    target: Target, axes: Axes, live_points: int, found_so_far: float, rng: np.random.Generator
+    target: Target, axes: Axes, live_points: int, known: WeightedSamples, rng: np.random.Generator
 ) -> tuple[Array, Array]:
     """Points and their ln L, on (tribe, point)."""
     slabs = dict.fromkeys(axes.coarse, FEWEST_SLABS)
@@ -92,7 +92,13 @@ def scout(
     cuts = [(axis, k) for axis, count in slabs.items() for k in range(count)]
     for tribe, (axis, k) in enumerate(cuts):
         low[tribe, 0, axis], high[tribe, 0, axis] = k / slabs[axis], (k + 1) / slabs[axis]
-    points, values = _climb(target, low, high, GENERATIONS_PER_DIMENSION * target.dimensions, rng)
+    points = rng.uniform(low, high, (len(cuts), MEMBERS, target.dimensions))
+    # Along a coarse axis, the known mode may have an arm. So some start there, but in their slab.
+    near = np.s_[: sum(axis not in axes.fine for axis, _ in cuts), :NEAR_MEMBERS]
+    starts = rng.choice(known.cube, points[near].shape[:2], p=known.weight)
+    points[near] = np.where((high - low)[near] < 1, points[near], starts)
+    points, values = _climb(target, points, low, high, rng)
+    found_so_far = known.weight @ np.where(known.weight > 0, known.log_likelihood, 0)
     hopeful = values.max(axis=1) > max(found_so_far, values.max()) - HOPELESS
     steps = SPREADING_PER_DIMENSION * target.dimensions
     return _spread(target, points[hopeful], values[hopeful], steps, rng)
