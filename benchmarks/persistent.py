@@ -88,12 +88,15 @@ def who_is_right(injections=6):
     changes = {"spin_period": data.mean_period, "substeps": 4}
     changes["errors"] = {"period": float(np.median(data.period_err))}
     changes["cadence"] = {"span": float(np.ptp(data.time)), "missing_fluxes": 1}
-    held = 0
+    found = []
     for number in range(injections):
         star = inject("disequilibrium", len(data), number, parameters=theirs, **changes)
-        low, high = np.quantile(run_fit(star.observations, settings).posterior.beta1, [0.05, 0.95])
-        held += low < theirs["beta1"] < high
-    yield f"injected with their medians, our 90% interval holds beta1 in {held} of {injections}"
+        found.append(run_fit(star.observations, settings).posterior.beta1 / theirs["beta1"])
+    low, median, high = np.quantile(found, [0.05, 0.5, 0.95], axis=(1, 2))
+    yield (
+        f"injected with their medians, our beta1 is {median.min():.2f} to {median.max():.2f} of "
+        f"the truth, which {np.sum((low < 1) & (high > 1))} of {injections} 90% intervals hold"
+    )
     sound = replace(settings, heavy_tails=True, states=False)
     near = {key: {"log_uniform": q[::2]} for key, q in runs["cenx3/gbm.csv"]["quantiles"].items()}
     betas = {key: near[key] for key in ("beta1", "beta2")}
@@ -116,7 +119,11 @@ def growth():
     for epochs in (300, 950, 1500, 3000):
         start = time.process_time()
         calls = int(spinflux.fit(data.rows(slice(epochs)), "ho").summary.likelihood_calls)
-        yield f"{epochs} epochs: {time.process_time() - start:.1f} s, {calls} calls"
+        seconds = time.process_time() - start
+        yield (
+            f"{epochs} epochs: {seconds:.1f} s, {calls} calls, "
+            f"{1e9 * seconds / calls / epochs:.0f} ns for each call and epoch"
+        )
 
 
 def _over_three_seeds(label, data, settings):
