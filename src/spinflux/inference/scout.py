@@ -92,7 +92,7 @@ def scout(
     cuts = [(axis, k) for axis, count in slabs.items() for k in range(count)]
     for tribe, (axis, k) in enumerate(cuts):
         low[tribe, 0, axis], high[tribe, 0, axis] = k / slabs[axis], (k + 1) / slabs[axis]
-    points = rng.uniform(low, high, (len(cuts), MEMBERS, target.dimensions))
+    points: Array = rng.uniform(low, high, (len(cuts), MEMBERS, target.dimensions))
     # Along a coarse axis, the known mode may have an arm. So some start there, but in their slab.
     near = np.s_[: sum(axis not in axes.fine for axis, _ in cuts), :NEAR_MEMBERS]
     starts = rng.choice(known.cube, points[near].shape[:2], p=known.weight)
