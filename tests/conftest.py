@@ -34,6 +34,12 @@ def public_data():
     return folder
 
 
+@pytest.fixture
+def unrendered(monkeypatch):
+    """For tests of which files are written. Rendering figures takes most of their time."""
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda _, file, **__: file.touch())
+
+
 @pytest.fixture(scope="session", autouse=True)
 def approx_is_relative():
     """pytest's default of 1e-12 absolute would let a rate of 2.5e-12 be 40% wrong."""

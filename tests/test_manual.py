@@ -187,7 +187,9 @@ def run_snippet(snippet, capfd):
         for snippet, page in all_snippets().items()
     ],
 )
-def test_its_code_runs(snippet, study, capfd):
+def test_its_code_runs(snippet, study, capfd, request):
+    if snippet.kind != "python":  # the tests of the command render its figures
+        request.getfixturevalue("unrendered")
     run_snippet(snippet, capfd)
 
 

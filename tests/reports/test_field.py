@@ -132,8 +132,9 @@ def test_a_torque_that_does_not_follow_the_flux():
 
 def test_a_distance_among_the_priors_counts_towards_the_eddington_limit(rates):
     data, truth = rates
+    fixed = STAR | {"mu": 5e30, "xi": 1, "eta": 1, "conversion": CONVERSION}
     near, far = (
-        raised(fit("ho", data, truth, mu=5e30, distance=distance, conversion=CONVERSION))
+        raised(fit("ho", data, truth, distance=distance, **fixed))
         for distance in (DISTANCE / 3, 10 * DISTANCE)
     )
     assert "super_eddington" in far and "super_eddington" not in near

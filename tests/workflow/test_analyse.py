@@ -61,6 +61,7 @@ def test_it_gives_tables_and_figures(analysis):
         analysis.plot("corners")
 
 
+@pytest.mark.usefixtures("unrendered")
 def test_the_workflow_gives_the_same_numbers_and_files(analysis, tmp_path):
     entry = OUTBURST | {"data": str(FILE), "units": UNITS}
     products = ("field.csv", "ephemeris-1.par", "models.csv", "ho/verdict.txt", "wang/verdict.txt")
@@ -92,6 +93,7 @@ def fit_command(folder, **keys):
     )
 
 
+@pytest.mark.usefixtures("unrendered")
 def test_the_command_gives_them_too_and_a_folder_holds_one_analysis(tmp_path, capsys):
     (out := tmp_path / "out").mkdir()
     middle = float(np.median(spinflux.read(LINEAR["data"]).time))
@@ -119,6 +121,7 @@ def test_the_command_gives_them_too_and_a_folder_holds_one_analysis(tmp_path, ca
     } <= files_in(out) and "fit.nc" not in files_in(out)
 
 
+@pytest.mark.usefixtures("unrendered")
 def test_the_command_stores_a_fit_and_works_out_its_field_once(tmp_path, monkeypatch):
     calls = []
 
