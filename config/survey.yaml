@@ -21,12 +21,8 @@ sources:
       sigma_s: *noise
   Cen X-3 BATSE: {<<: *authors, spin: {file: data/cenx3/batse.csv, units: *units}}
   GX 1+4 BATSE: {<<: *authors, spin: {file: data/gx1p4/batse.csv, units: *units}}
-  4U 1626-67 GBM:
-    {<<: *authors, spin: {file: data/4u1626/gbm.csv, units: *units}, ranges: [[54000, 59995]]}
-  # As the authors ran it. Its wild timings spoil the fit unless you add `heavy_tails: true`.
-  Cen X-3 GBM: {<<: *authors, spin: {file: data/cenx3/gbm.csv, units: *units}}
 
-  # The same spins with their reversals inside one fit.
+  # GBM's spins, with their reversals inside one fit.
   4U 1626-67 switching: &switching
     spin: {file: data/4u1626/gbm.csv, units: *units}
     orbit_corrected: true
@@ -34,3 +30,9 @@ sources:
     switching: true
     priors: {beta1: free, period_err_scale: free}
   Cen X-3 switching: {<<: *switching, spin: {file: data/cenx3/gbm.csv, units: *units}}
+
+  # The same spins as the authors fit them. A population counts only the first fit of any timings.
+  4U 1626-67 GBM:
+    {<<: *authors, spin: {file: data/4u1626/gbm.csv, units: *units}, ranges: [[54000, 59995]]}
+  # As the authors ran it. Its wild timings spoil the fit unless you add `heavy_tails: true`.
+  Cen X-3 GBM: {<<: *authors, spin: {file: data/cenx3/gbm.csv, units: *units}}

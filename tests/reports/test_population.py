@@ -1,15 +1,24 @@
 import copy
 
 import numpy as np
+import pandas as pd
 import pytest
-from helpers import LIGHT, around, inject, true_parameters
+from helpers import LIGHT, STEADY, around, history, inject, true_parameters
 from scipy import stats
 
 import spinflux
 from spinflux.fitting.population import LEVELS, SPREAD_PRIOR, Member, infer
+from spinflux.fitting.storage import save
 from spinflux.inference.priors import Prior
 from spinflux.reports.plots.population import population_figure
-from spinflux.reports.population import FEWEST_SAMPLES, Entrant, population_rows, population_verdict
+from spinflux.reports.population import (
+    FEWEST_SAMPLES,
+    Entrant,
+    entrants_of,
+    population_rows,
+    population_verdict,
+)
+from spinflux.reports.population_folder import describe_population
 
 FLAT = Prior("log_uniform", 1e-12, 1e-2)
 
@@ -80,7 +89,7 @@ def entrants(sigmas):
 
 
 def row_of(results):
-    rows = population_rows([Entrant(result) for result in results])
+    rows = population_rows(entrants_of(results))
     return next(row for row in rows if row["parameter"] == "sigma_eta")
 
 
@@ -134,3 +143,26 @@ def test_a_source_with_one_series_is_left_out(alike):
     lone = copy.deepcopy(alike[0])
     lone["observed_data/period"] = lone.observed_data.period * np.nan
     assert "star 0 (spin or flux alone" in row_of([lone, *alike[1:]])["left_out"]
+
+
+def test_the_same_timings_count_once(alike):
+    again = copy.deepcopy(alike[1])
+    again.attrs["name"] = "twin"
+    once, twice = row_of(alike), row_of([*alike, again])
+    assert twice.pop("left_out") == "twin (it repeats timings of star 1)"
+    assert not once.pop("left_out") and once == twice
+
+
+def test_spins_alone_sum_up_their_betas_and_a_failure_is_named(tmp_path):
+    files = [tmp_path / f"{number}.nc" for number in range(3)]
+    for number, file in enumerate(files):
+        data = history(STEADY, 60, number).observations
+        priors = STEADY | dict.fromkeys(("beta1", "beta2"), around(1e-10, 30))
+        result = spinflux.fit(data, "disequilibrium", priors, sampler=LIGHT, states=False)
+        result.attrs["name"] = f"star {number}"
+        save(result, file)
+    verdict = describe_population("disequilibrium", files, {"lost": "No file."}, tmp_path)
+    assert "beta1, from 3 of the sources: centre" in verdict and "it failed: lost." in verdict
+    table = pd.read_csv(tmp_path / "disequilibrium.csv", index_col="parameter")
+    assert table.centre_q05.beta1 < STEADY["beta1"] < table.centre_q95.beta1 < 1e-9
+    assert table.doubtful.beta1 == "star 0; star 1; star 2" and table.sources.sigma_eta == 0

@@ -1,7 +1,7 @@
 """Many sources' fits of one model, summed up: who counts, the table, and the verdict."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,8 @@ from spinflux.reports.parameters import Row, parameter_rows, raised
 from spinflux.reports.verdict import doubts, interval
 
 FLUCTUATIONS = ("gamma_", "sigma_", "kappa_", "tau_", "rms_", "smoothness_")
+TORQUES = ("beta1", "beta2")  # which the spin alone can show
+LONE = "spin or flux alone cannot tell the drivers apart"
 FEWEST_SAMPLES = 50
 COLUMNS = (
     *("parameter", "unit", "sources"),
@@ -26,28 +28,38 @@ COLUMNS = (
 class Entrant:
     """The little of a result that a population needs, so that hundreds fit in memory."""
 
-    def __init__(self, result: Any) -> None:
+    def __init__(self, result: Any, earlier: Sequence["Entrant"] = ()) -> None:
         self.name = result.attrs["name"]
         data = Observations.from_dataset(result.observed_data)
         self.period = data.mean_period
-        self.doubtful = bool(doubts([result])) or "poor_fit" in raised(result).split()
+        self._timings = (data.time + 1j * data.period)[data.has_period]
+        self._is_lone = not (data.has_period.any() and data.has_flux.any())
+        is_poor = "poor_fit" in raised(result).split()
+        self.doubtful = self._is_lone or is_poor or bool(doubts([result]))
         self.estimates = list(parameter_rows(result))
         self.symbols = {name: v.attrs["symbol"] for name, v in result.posterior.data_vars.items()}
-        self.unfit = ""  # why none of it counts
+        self._unfit = ""  # why none of it counts
         if "interval" in result.attrs:
-            self.unfit = "fitted in intervals"
+            self._unfit = "fitted in intervals"
         elif not result.summary.converged:
-            self.unfit = "not converged"
-        elif not (data.has_period.any() and data.has_flux.any()):
-            self.unfit = "spin or flux alone cannot tell the drivers apart"
+            self._unfit = "not converged"
+        elif twin := next(filter(self._repeats, earlier), None):
+            self._unfit = f"it repeats timings of {twin.name}"
         written, samples = json.loads(result.attrs["priors"]), result.weighted_samples
-        names = [name for name in written if name.startswith(FLUCTUATIONS)]
+        names = [name for name in written if name.startswith(FLUCTUATIONS) or name in TORQUES]
         self.units = {name: result.posterior[name].attrs["units"] for name in names}
-        priors = {name: parse_prior(quantity(name), written[name]) for name in names}
-        self._faults = {name: self.unfit or _fault(result, name, priors[name]) for name in names}
         values = {name: samples[name].values for name in names if name in samples}
+        priors = {name: parse_prior(quantity(name), written[name]) for name in values}
+        self._faults = {name: self._bar(name) or _fault(result, name, priors) for name in names}
         measured = [name for name in names if not self._faults[name]]
         self.member = Member(values, samples.weight.values, priors, measured)
+
+    def _repeats(self, other: "Entrant") -> bool:
+        return bool(other.member.measured and np.intersect1d(self._timings, other._timings).size)
+
+    def _bar(self, name: str) -> str:
+        """Why it cannot count for this value, whatever its posterior."""
+        return self._unfit or (LONE if self._is_lone and name not in TORQUES else "")
 
     def fault(self, name: str) -> str:
         """Why it is left out for this parameter, if it is."""
@@ -56,12 +68,21 @@ class Entrant:
     def measures(self, name: str) -> bool:
         """A derived time-scale is only as good as its rate, and an rms as its σ."""
         sampled = name.replace("tau_", "gamma_").replace("rms_", "sigma_")
-        return not (self._faults.get(name) or self._faults.get(sampled))
+        return not (self._bar(name) or self._faults.get(name) or self._faults.get(sampled))
 
 
-def _fault(result: Any, name: str, prior: Prior) -> str:
+def entrants_of(results: Iterable[Any]) -> list[Entrant]:
+    """Of sources that share timings only the first counts, since they are not independent."""
+    entrants: list[Entrant] = []
+    for result in results:
+        entrants.append(Entrant(result, entrants))
+    return entrants
+
+
+def _fault(result: Any, name: str, priors: Mapping[str, Prior]) -> str:
     if (role := result.summary.role.sel(parameter=name).item()) != "free":
         return role
+    prior = priors[name]
     # The likelihood goes on past such an edge, where no sample can speak for it.
     place = prior.share_below(result.posterior[name].values)
     piled = max(np.mean(near < EDGE) for near in (place, 1 - place)) > EDGE_MASS
@@ -111,6 +132,15 @@ def _sentences(row: Row) -> Iterator[str]:
         yield f"  Left out: {row['left_out']}."
 
 
+def _merged(rows: Sequence[Row]) -> Iterator[Row]:
+    """The results, and then as one the parameters that lack theirs for the same reasons."""
+    yield from (row for row in rows if "centre_median" in row)
+    blank = [row for row in rows if "centre_median" not in row]
+    for left_out in dict.fromkeys(row["left_out"] for row in blank):
+        alike = [row for row in blank if row["left_out"] == left_out]
+        yield alike[0] | {"parameter": ", ".join(row["parameter"] for row in alike)}
+
+
 def population_verdict(model: str, entrants: Sequence[Entrant], rows: Sequence[Row]) -> str:
     count = len({entrant.name for entrant in entrants})
     if count < FEWEST_SOURCES:
@@ -119,6 +149,6 @@ def population_verdict(model: str, entrants: Sequence[Entrant], rows: Sequence[R
             f"{model} model has {count}. Add more under `sources`.\n"
         )
     lines = [f"The population of {count} sources under the {model} model."]
-    if doubtful := [e.name for e in entrants if e.doubtful and not e.unfit]:
+    if doubtful := [e.name for e in entrants if e.doubtful and e.member.measured]:
         lines.append(f"These count although their own verdicts doubt them: {'; '.join(doubtful)}.")
-    return "\n".join([*lines, *(line for row in rows for line in _sentences(row))]) + "\n"
+    return "\n".join([*lines, *(line for row in _merged(rows) for line in _sentences(row))]) + "\n"

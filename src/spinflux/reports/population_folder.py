@@ -8,14 +8,14 @@ from spinflux.fitting.storage import open_result
 from spinflux.reports.markup import as_csv
 from spinflux.reports.plots.population import population_figure
 from spinflux.reports.plots.style import save_figure
-from spinflux.reports.population import COLUMNS, Entrant, population_rows, population_verdict
+from spinflux.reports.population import COLUMNS, entrants_of, population_rows, population_verdict
 
 
 def describe_population(
     model: str, fits: Iterable[PathLike], failures: Mapping[str, str], folder: Path
 ) -> str:
     """Return the verdict. `failures` maps each source that has no result to the reason."""
-    entrants = [Entrant(open_result(path)) for path in fits]
+    entrants = entrants_of(map(open_result, fits))
     rows, failed = population_rows(entrants), [f"{name} (failed)" for name in failures]
     verdict = population_verdict(model, entrants, rows)
     verdict += "".join(

@@ -1,21 +1,33 @@
-"""Time-scales, amplitudes and fields against the spin period."""
+"""Time-scales, amplitudes, fields and torques against the spin period."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from spinflux.reports.parameters import Row
 from spinflux.reports.plots import style
-from spinflux.reports.population import Entrant
+from spinflux.reports.population import TORQUES, Entrant
 
-SHOWN = ("tau_", "rms_", "b_surface")
+SHOWN = ("tau_.*", "rms_.*", "b_surface", *TORQUES)
 LIGHTEST_MODE = 0.1
 
 
 def _decades(values: Iterable[Any]) -> tuple[float, float]:
     logs = np.log10(list(values))
     return 10 ** np.floor(logs.min() - 0.02), 10 ** np.ceil(logs.max() + 0.02)
+
+
+def _estimates(entrant: Entrant) -> list[Row]:
+    return [
+        row
+        for row in entrant.estimates
+        if row["status"] in ("free", "derived")
+        and entrant.measures(row["parameter"])
+        and row["mode_mass"] >= LIGHTEST_MODE
+    ]
 
 
 def _panel(axis: Any, name: str, entrants: Sequence[Entrant]) -> None:
@@ -26,12 +38,8 @@ def _panel(axis: Any, name: str, entrants: Sequence[Entrant]) -> None:
         points = [
             (entrant.period, row["q05"], row["median"], row["q95"])
             for entrant in entrants
-            for row in entrant.estimates
-            if entrant.doubtful == doubtful
-            and row["parameter"] == name
-            and row["status"] in ("free", "derived")
-            and entrant.measures(name)
-            and row["mode_mass"] >= LIGHTEST_MODE
+            for row in _estimates(entrant)
+            if entrant.doubtful == doubtful and row["parameter"] == name
         ]
         if points:
             period, low, median, high = zip(*points, strict=True)
@@ -48,13 +56,13 @@ def _panel(axis: Any, name: str, entrants: Sequence[Entrant]) -> None:
 
 @style.styled()
 def population_figure(model: str, entrants: Sequence[Entrant]) -> Figure:
-    shown = [entrant for entrant in entrants if entrant.period and not entrant.unfit]
+    shown = [entrant for entrant in entrants if entrant.period and _estimates(entrant)]
     labels = {
         row["parameter"]: style.label(entrant.symbols[row["parameter"]], row["unit"])
-        for start in SHOWN
+        for pattern in SHOWN
         for entrant in shown
-        for row in entrant.estimates
-        if row["parameter"].startswith(start)
+        for row in _estimates(entrant)
+        if re.fullmatch(pattern, row["parameter"])
     } or {"": ""}
     figure, axes = style.grid(len(labels), 4 if len(labels) > 6 else 3, 3.2, 2.6)
     for axis, (name, label) in zip(axes, labels.items(), strict=True):
