@@ -130,6 +130,18 @@ def test_a_light_mode_that_is_unphysical_is_named(clean):
     assert not list(several_modes(replace(found, sample=alike)))
 
 
+def test_each_pair_of_modes_is_told_apart(clean, monkeypatch):
+    modes, rng = np.repeat([0, 1, 2], [60, 25, 15]), np.random.default_rng(0)
+    by_mode = {"mu": [3e30, 1e30, 3e30], "gamma_q": [1e-7] * 3, "gamma_s": [1e-7, 1e-7, 1e-6]}
+    draws = {name: np.array(v)[modes] * rng.normal(1, 0.01, 100) for name, v in by_mode.items()}
+    likelihood = Likelihood(clean[0])
+    measured = {name: likelihood.model.parameters()[name] for name in ("gamma_q", "gamma_s")}
+    monkeypatch.setattr(Findings, "measured", measured)
+    found = Findings(likelihood, Cube({}), None, None, Draws(draws, {}), None, {}, modes)
+    warning = finding([next(iter(several_modes(found)))])
+    assert "15% (mu 3e+30 G cm3, gamma_s 1e-06 s-1)" in warning and "gamma_q" not in warning
+
+
 def test_a_trend():
     data, _, truth = inject("disequilibrium", 300)
     assert "trend" in warnings_of(data, truth | {"gamma_omega": 5e-12})[0]

@@ -22,6 +22,7 @@ from helpers import (
 from scipy.special import logsumexp
 
 import spinflux
+from spinflux.fitting.diagnostics.two_levels import two_levels
 from spinflux.reports.fit_folder import describe
 from spinflux.reports.parameters import parameter_rows, raised
 from spinflux.reports.reversals import reversals_table
@@ -70,6 +71,15 @@ def test_a_fit_that_lacks_the_key_names_it(switched):
     assert "Next: Set `switching: true`." in verdict(poor)
     control = spinflux.fit(history(STEADY).observations, "disequilibrium", FREE, sampler=LIGHT)
     assert "switching" not in verdict(control)
+
+
+def test_cen_x3s_reversals_count_though_their_levels_are_blurred(public_data):
+    def levels(file):
+        table = np.genfromtxt(public_data / file, delimiter=",", names=True)
+        return two_levels(table["Time"], table["F0"], must_be_clear=False)
+
+    assert levels("cenx3/gbm.csv").lower < 0 < levels("cenx3/gbm.csv").upper
+    assert levels("4u1626/batse.csv") is None  # which only spins down
 
 
 def test_the_likelihood_is_the_sum_over_all_courses_of_the_chain():

@@ -17,8 +17,8 @@ _LARGE = "The fluctuations reach {rms:.0%} rms, too large for a linear or Gaussi
 _STEADY = "The star spins {way} steadily, which contradicts the linear model's equilibrium."
 _MISFIT = "The model does not describe the {series}: "
 _JUMPS = (
-    "The torque jumps between about {upper:+.1g} and {lower:+.1g} Hz/s, which a fit without "
-    "`switching` cannot follow."
+    "The torque reverses between about {upper:+.1g} and {lower:+.1g} Hz/s. If it jumps, a fit "
+    "without `switching` cannot follow it."
 )
 _SHORTER = "Fit a shorter stretch (`ranges`), and see whether the answer holds."
 _HEAVY_TAILS = "Set `heavy_tails: true`, so that wild points carry little weight."

@@ -41,7 +41,8 @@ def jumps(found: Findings) -> Cases:
     if switches(found.cube.priors) or not any(c.get("series") == "period" for c in poor_fit(found)):
         return
     period = found.readings("period")[0][data.has_period]
-    if levels := two_levels(data.time[data.has_period], 1 / period):
+    # A flux may explain reversals. With none, only a fit that switches can tell whether they jump.
+    if levels := two_levels(data.time[data.has_period], 1 / period, bool(data.has_flux.any())):
         can_switch = not found.likelihood.model.flow.in_equilibrium
         yield case("jumps" if can_switch else "jumps_in_equilibrium", **levels._asdict())
 

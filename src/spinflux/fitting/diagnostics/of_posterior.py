@@ -1,6 +1,9 @@
 """Checks of the sampling, and of how the posterior lies within its priors."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import combinations
 
 import numpy as np
 
@@ -43,17 +46,24 @@ def _telling_apart(found: Findings) -> dict[str, Array]:
     def medians(name: str) -> Array:
         return np.array([np.median(found.draws[name][found.modes == k]) for k in modes])
 
-    def separation(name: str) -> float:
-        within = np.median(np.abs(found.draws[name] - medians(name)[found.modes]))
-        apart = np.ptp(medians(name))
+    def separation(name: str, among: Sequence[int] = modes) -> float:
+        deviations = np.abs(found.draws[name] - medians(name)[found.modes])
+        within = np.median(deviations[np.isin(found.modes, among)])
+        apart = np.ptp(medians(name)[list(among)])
         return float(apart / max(within, 1e-9 * apart)) if apart else 0.0
 
+    others = [name for name, one in found.measured.items() if one.is_of_interest]
     names = [PERIOD.name] * (PERIOD.name in found.cube.free)
     if data.has_period.any() and data.has_flux.any() and "mu" in found.draws:  # a measurement
         names.append("mu")
-    elif others := [name for name, one in found.measured.items() if one.is_of_interest]:
+    elif others:
         names.append(max(others, key=separation))
-    return {name: medians(name) for name in names if separation(name) > DISTINCT}
+    names = [name for name in names if separation(name) > DISTINCT]
+    # Of three modes or more, two may be alike in those.
+    for pair in combinations(modes, 2) if names and others else ():
+        if all(separation(name, pair) <= DISTINCT for name in names):
+            names.append(max(others, key=partial(separation, among=pair)))
+    return {name: medians(name) for name in names}
 
 
 def several_modes(found: Findings) -> Cases:

@@ -26,7 +26,8 @@ def _split(rates: Array) -> tuple[float, float]:
     return float(ordered[best : best + 2].mean()), float(between[best] / rates.var())
 
 
-def two_levels(time: Array, frequency: Array) -> Levels | None:
+def two_levels(time: Array, frequency: Array, must_be_clear: bool) -> Levels | None:
+    """Unless the split must be clear, any lasting spin-up and spin-down will do."""
     time, first = np.unique(time, return_index=True)
     for lag in (lag for lag in LAGS if len(time) > FEWEST * lag):
         rates = np.diff(frequency[first][::lag]) / np.diff(time[::lag])
@@ -37,6 +38,6 @@ def two_levels(time: Array, frequency: Array) -> Levels | None:
         is_up = rates > threshold
         levels = Levels(float(np.median(rates[is_up])), float(np.median(rates[~is_up])))
         lasts = np.mean(np.diff(is_up)) < np.mean(is_up) * np.mean(~is_up)  # half what chance gives
-        if clarity > SPLIT and lasts and levels.lower < 0 < levels.upper:
+        if (clarity > SPLIT or not must_be_clear) and lasts and levels.lower < 0 < levels.upper:
             return levels
     return None
