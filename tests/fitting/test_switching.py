@@ -75,8 +75,8 @@ def test_a_fit_that_lacks_the_key_names_it(switched):
 
 def test_cen_x3s_reversals_count_though_their_levels_are_blurred(public_data):
     def levels(file):
-        table = np.genfromtxt(public_data / file, delimiter=",", names=True)
-        return two_levels(table["Time"], table["F0"], must_be_clear=False)
+        time, frequency = np.loadtxt(public_data / file, delimiter=",", skiprows=1).T[1:3]
+        return two_levels(time, frequency, must_be_clear=False)
 
     assert levels("cenx3/gbm.csv").lower < 0 < levels("cenx3/gbm.csv").upper
     assert levels("4u1626/batse.csv") is None  # which only spins down
