@@ -4,6 +4,8 @@ CORES ?= all
 ARGS ?=
 
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
+# The workflow and the tests start hundreds of Python processes, which should compile a module once.
+unexport PYTHONDONTWRITEBYTECODE
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
